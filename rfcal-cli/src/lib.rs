@@ -1,0 +1,1 @@
+//! The rfcal program: calibration jobs on recorded files.

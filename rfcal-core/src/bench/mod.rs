@@ -1,0 +1,160 @@
+//! The instruments of one bench, and the one runner that every procedure goes through.
+//!
+//! A [`Procedure`] never touches an instrument. It gets a [`Session`], which checks each command against
+//! the bench's limits before it is sent. [`Bench::run`] reports progress, can be cancelled, makes the
+//! bench safe on every way out, and hands back what was measured so that [`Bench::resume`] can go on.
+
+mod runner;
+mod safety;
+mod session;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+pub use runner::{Cancel, Interrupted, Procedure, Progress};
+pub use safety::NotSafe;
+pub use session::Session;
+
+use crate::instrument::{DcSupply, NetworkAnalyzer, Operator, PowerMeter, SignalSource, Tuner, WaveReceiver};
+use crate::{Port, Power};
+
+/// An instrument with an RF output, and the most that it may be asked for.
+struct Limited<T: ?Sized> {
+    limit: Power,
+    instrument: Box<T>,
+}
+
+struct Supply<'a> {
+    volts: f64,
+    limit_amps: f64,
+    instrument: Box<dyn DcSupply + 'a>,
+}
+
+type ProgressReport<'a> = Box<dyn FnMut(Progress<'_>) + 'a>;
+
+/// Instruments by role, with their limits. Pass `&mut instrument` to lend one.
+///
+/// A procedure that needs a role which nobody plays fails with
+/// [`Error::MissingInstrument`](crate::Error::MissingInstrument).
+#[derive(Default)]
+#[must_use]
+pub struct Bench<'a> {
+    operator: Option<Box<dyn Operator + 'a>>,
+    analyzer: Option<Limited<dyn NetworkAnalyzer + 'a>>,
+    sources: BTreeMap<Port, Limited<dyn SignalSource + 'a>>,
+    receiver: Option<Box<dyn WaveReceiver + 'a>>,
+    power_meter: Option<Box<dyn PowerMeter + 'a>>,
+    tuners: BTreeMap<Port, Box<dyn Tuner + 'a>>,
+    gates: Vec<Supply<'a>>,
+    drains: Vec<Supply<'a>>,
+    output_limit: Option<Power>,
+    progress: Option<ProgressReport<'a>>,
+    cancel: Cancel,
+}
+
+impl<'a> Bench<'a> {
+    /// An empty bench.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets who changes the connections.
+    pub fn with_operator(mut self, operator: impl Operator + 'a) -> Self {
+        self.operator = Some(Box::new(operator));
+        self
+    }
+
+    /// Sets the network analyzer, and the highest power that it may sweep at.
+    pub fn with_analyzer(mut self, analyzer: impl NetworkAnalyzer + 'a, limit: Power) -> Self {
+        self.analyzer = Some(Limited { limit, instrument: Box::new(analyzer) });
+        self
+    }
+
+    /// Sets the source behind a port, and the highest power that it may be set to. One generator behind
+    /// a switch is two sources, each of which sets the switch when its output goes on.
+    pub fn with_source(mut self, port: Port, source: impl SignalSource + 'a, limit: Power) -> Self {
+        self.sources.insert(port, Limited { limit, instrument: Box::new(source) });
+        self
+    }
+
+    /// Sets the receiver of the four waves.
+    pub fn with_receiver(mut self, receiver: impl WaveReceiver + 'a) -> Self {
+        self.receiver = Some(Box::new(receiver));
+        self
+    }
+
+    /// Sets the power meter.
+    pub fn with_power_meter(mut self, meter: impl PowerMeter + 'a) -> Self {
+        self.power_meter = Some(Box::new(meter));
+        self
+    }
+
+    /// Sets the tuner at a port: the source tuner at port 1, the load tuner at port 2.
+    pub fn with_tuner(mut self, port: Port, tuner: impl Tuner + 'a) -> Self {
+        self.tuners.insert(port, Box::new(tuner));
+        self
+    }
+
+    /// Adds a gate supply with its voltage and current limit. Gates come on before any drain, and go off after.
+    pub fn with_gate_supply(mut self, supply: impl DcSupply + 'a, volts: f64, limit_amps: f64) -> Self {
+        self.gates.push(Supply { volts, limit_amps, instrument: Box::new(supply) });
+        self
+    }
+
+    /// Adds a drain supply with its voltage and current limit. A reading at the limit stops the run.
+    pub fn with_drain_supply(mut self, supply: impl DcSupply + 'a, volts: f64, limit_amps: f64) -> Self {
+        self.drains.push(Supply { volts, limit_amps, instrument: Box::new(supply) });
+        self
+    }
+
+    /// Stops any run that measures more output power from the device than this.
+    pub fn with_output_limit(mut self, limit: Power) -> Self {
+        self.output_limit = Some(limit);
+        self
+    }
+
+    /// Calls `report` at the start of each run and after each of its points.
+    pub fn on_progress(mut self, report: impl FnMut(Progress<'_>) + 'a) -> Self {
+        self.progress = Some(Box::new(report));
+        self
+    }
+
+    /// A handle that stops the current run, from any thread.
+    pub fn cancel_handle(&self) -> Cancel {
+        self.cancel.clone()
+    }
+}
+
+impl fmt::Debug for Bench<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Bench").field("output_limit", &self.output_limit).finish_non_exhaustive()
+    }
+}
+
+/// A place on the bench, as messages name it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Analyzer,
+    Source(Port),
+    Drain(usize),
+    Gate(usize),
+    Operator,
+    Receiver,
+    PowerMeter,
+    Tuner(Port),
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Analyzer => f.write_str("network analyzer"),
+            Self::Source(port) => write!(f, "source at {port}"),
+            Self::Drain(number) => write!(f, "drain supply {number}"),
+            Self::Gate(number) => write!(f, "gate supply {number}"),
+            Self::Operator => f.write_str("operator"),
+            Self::Receiver => f.write_str("receiver"),
+            Self::PowerMeter => f.write_str("power meter"),
+            Self::Tuner(port) => write!(f, "tuner at {port}"),
+        }
+    }
+}

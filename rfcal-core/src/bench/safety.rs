@@ -1,0 +1,72 @@
+//! Switching a bench off, in the order that protects the device.
+
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::runner::panic_message;
+use super::{Bench, Role};
+use crate::instrument::{ErrorKind, Instrument, InstrumentError, InstrumentResult};
+
+/// An instrument that may still have an output on.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct NotSafe {
+    /// Its role on the bench.
+    pub role: String,
+    /// Why it could not be switched off. `None` for a gate supply that was left on because a drain may still be.
+    pub cause: Option<InstrumentError>,
+}
+
+impl fmt::Display for NotSafe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.cause {
+            Some(cause) => write!(f, "the {} could not be made safe ({cause})", self.role),
+            None => write!(f, "the {} is left on, to protect the device until its drain is off", self.role),
+        }
+    }
+}
+
+/// One lost command must not leave an output on, so a failure gets a second try.
+fn persist(mut action: impl FnMut() -> InstrumentResult) -> InstrumentResult {
+    let mut attempt = || {
+        catch_unwind(AssertUnwindSafe(&mut action))
+            .unwrap_or_else(|panic| Err(InstrumentError::new(ErrorKind::Fault, panic_message(panic.as_ref()))))
+    };
+    attempt().or_else(|_| attempt())
+}
+
+impl Bench<'_> {
+    /// Every instrument, in the order of [`Role`]: RF, then drains, then gates, then the rest.
+    fn instruments(&mut self) -> Vec<(Role, &mut dyn Instrument)> {
+        let mut all: Vec<(Role, &mut dyn Instrument)> = Vec::new();
+        all.extend(self.analyzer.iter_mut().map(|analyzer| (Role::Analyzer, &mut *analyzer.instrument as _)));
+        all.extend(self.sources.iter_mut().map(|(port, source)| (Role::Source(*port), &mut *source.instrument as _)));
+        all.extend(self.drains.iter_mut().zip(1..).map(|(supply, n)| (Role::Drain(n), &mut *supply.instrument as _)));
+        all.extend(self.gates.iter_mut().zip(1..).map(|(supply, n)| (Role::Gate(n), &mut *supply.instrument as _)));
+        all.extend(self.operator.iter_mut().map(|operator| (Role::Operator, &mut **operator as _)));
+        all.extend(self.receiver.iter_mut().map(|receiver| (Role::Receiver, &mut **receiver as _)));
+        all.extend(self.power_meter.iter_mut().map(|meter| (Role::PowerMeter, &mut **meter as _)));
+        all.extend(self.tuners.iter_mut().map(|(port, tuner)| (Role::Tuner(*port), &mut **tuner as _)));
+        all
+    }
+
+    /// Switches off RF, then the drains, then the gates, and returns the instruments that are not safe.
+    /// Every run starts and ends with this.
+    ///
+    /// While a drain cannot be switched off the gates stay on, since a depletion-mode transistor
+    /// without gate bias conducts its full current.
+    #[must_use = "an instrument may still be on"]
+    pub fn make_safe(&mut self) -> Vec<NotSafe> {
+        let mut not_safe = Vec::new();
+        let mut drain_may_be_on = false;
+        for (role, instrument) in self.instruments() {
+            if drain_may_be_on && matches!(role, Role::Gate(_)) {
+                not_safe.push(NotSafe { role: role.to_string(), cause: None });
+            } else if let Err(cause) = persist(|| instrument.make_safe()) {
+                drain_may_be_on |= matches!(role, Role::Drain(_));
+                not_safe.push(NotSafe { role: role.to_string(), cause: Some(cause) });
+            }
+        }
+        not_safe
+    }
+}

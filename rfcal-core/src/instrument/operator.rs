@@ -1,0 +1,60 @@
+//! Whoever changes the connections: a person, a switch matrix or the simulator.
+
+#![allow(clippy::missing_errors_doc, reason = "the parent module states the failure contract of every method")]
+
+use std::fmt;
+
+use super::{Instrument, InstrumentResult};
+use crate::Port;
+
+/// What a procedure needs to have connected.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Connection {
+    /// A one-port standard at a port.
+    OnePort {
+        /// The standard's name.
+        standard: String,
+        /// Where it goes.
+        port: Port,
+    },
+    /// A thru, a line or another two-port standard between the ports.
+    TwoPort {
+        /// The standard's name.
+        standard: String,
+    },
+    /// The device under test.
+    Device,
+    /// The power sensor at a port.
+    PowerSensor(Port),
+    /// The comb generator's output at a port. The source drives the comb generator.
+    Comb(Port),
+    /// The characterised cable, from port 1 to the receiver's `b2` input in place of that coupler arm.
+    CableToReceiver,
+}
+
+impl fmt::Display for Connection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OnePort { standard, port } => write!(f, "the {standard} to {port}"),
+            Self::TwoPort { standard } => write!(f, "the {standard} between ports 1 and 2"),
+            Self::Device => f.write_str("the device under test"),
+            Self::PowerSensor(port) => write!(f, "the power sensor to {port}"),
+            Self::Comb(port) => write!(f, "the comb generator to {port}"),
+            Self::CableToReceiver => f.write_str("the cable from port 1 to the receiver's b2 input"),
+        }
+    }
+}
+
+role! {
+    /// Makes connections. RF and bias are off whenever it is asked to.
+    pub trait Operator: Instrument {
+        /// Returns once this connection, and no earlier one, is made.
+        fn connect(&mut self, connection: &Connection) -> InstrumentResult;
+
+        /// Asked after a standard is measured: whether to drop that reading, connect it again and repeat.
+        fn measure_again(&mut self, connection: &Connection) -> InstrumentResult<bool> {
+            Ok(false)
+        }
+    }
+}

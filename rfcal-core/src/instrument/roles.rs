@@ -1,0 +1,105 @@
+//! The base trait, and the roles on a bench.
+
+#![allow(clippy::missing_errors_doc, reason = "the parent module states the failure contract of every method")]
+
+use super::InstrumentResult;
+use crate::{DcPoint, Frequency, Grid, MeterReading, Network, Power, Raw, SwitchTerms, Waves};
+
+role! {
+    /// What every instrument does.
+    pub trait Instrument {
+        /// Maker, model and serial number, or whatever else tells it apart.
+        fn identity(&mut self) -> InstrumentResult<String>;
+
+        /// Switches off every output, RF or DC, and keeps the other settings. An instrument without
+        /// outputs returns `Ok(())`. It may be called at any time, twice in a row, and after any error.
+        fn make_safe(&mut self) -> InstrumentResult;
+    }
+}
+
+role! {
+    /// A continuous-wave generator.
+    pub trait SignalSource: Instrument {
+        /// Sets the frequency, and leaves the output on or off.
+        fn set_frequency(&mut self, frequency: Frequency) -> InstrumentResult;
+
+        /// Sets the power into a matched load, and leaves the output on or off.
+        fn set_power(&mut self, power: Power) -> InstrumentResult;
+
+        /// Switches the RF output.
+        fn set_output(&mut self, on: bool) -> InstrumentResult;
+
+        /// The frequency, read back from the instrument.
+        fn frequency(&mut self) -> InstrumentResult<Frequency>;
+
+        /// The power setting, read back from the instrument.
+        fn power(&mut self) -> InstrumentResult<Power>;
+
+        /// Whether the RF output is on, read back from the instrument.
+        fn output(&mut self) -> InstrumentResult<bool>;
+    }
+}
+
+role! {
+    /// A receiver of all four waves, behind the couplers of both ports.
+    pub trait WaveReceiver: Instrument {
+        /// Takes a new reading at each frequency of `grid`, with no correction.
+        ///
+        /// All values of one call share a time origin, which may differ in the next call. They are peak
+        /// waves in √W at the receiver's inputs. For a two-channel receiver, see
+        /// [`SwitchedReceiver`](super::SwitchedReceiver).
+        fn read_waves(&mut self, grid: &Grid) -> InstrumentResult<Raw<Waves>>;
+    }
+}
+
+role! {
+    /// A two-port vector network analyzer, with its own correction switched off.
+    pub trait NetworkAnalyzer: Instrument {
+        /// Makes one new sweep at this source power, and returns the four raw ratios on `grid`.
+        /// RF may stay on afterwards, until [`make_safe`](Instrument::make_safe).
+        fn sweep(&mut self, grid: &Grid, power: Power) -> InstrumentResult<Raw<Network>>;
+
+        /// Measures the switch terms, with a thru connected. The default, `None`, is for analyzers that cannot.
+        fn switch_terms(&mut self, grid: &Grid, power: Power) -> InstrumentResult<Option<SwitchTerms>> {
+            Ok(None)
+        }
+    }
+}
+
+role! {
+    /// A power meter with its sensor.
+    pub trait PowerMeter: Instrument {
+        /// Takes a new, settled reading of a signal at `frequency`, and says which power it is.
+        fn read_power(&mut self, frequency: Frequency) -> InstrumentResult<MeterReading>;
+    }
+}
+
+role! {
+    /// An impedance tuner. A setting is a list of control codes, in the tuner's own units.
+    pub trait Tuner: Instrument {
+        /// Moves to these codes, and returns once everything has stopped. A tuner that did not get there is an error.
+        fn move_to(&mut self, codes: &[f64]) -> InstrumentResult;
+
+        /// The present codes, read back from the instrument.
+        fn position(&mut self) -> InstrumentResult<Vec<f64>>;
+    }
+}
+
+role! {
+    /// One output of a DC supply. Its [`make_safe`](Instrument::make_safe) switches off that output alone,
+    /// so that a gate can outlast its drain.
+    pub trait DcSupply: Instrument {
+        /// Sets the voltage at the device in volts, and the magnitude in amperes at which the current is
+        /// limited. It leaves the output on or off.
+        fn set_bias(&mut self, volts: f64, limit_amps: f64) -> InstrumentResult;
+
+        /// Switches the output.
+        fn set_output(&mut self, on: bool) -> InstrumentResult;
+
+        /// Whether the output is on, read back from the instrument.
+        fn output(&mut self) -> InstrumentResult<bool>;
+
+        /// Takes a new reading of the voltage and the current.
+        fn measure(&mut self) -> InstrumentResult<DcPoint>;
+    }
+}

@@ -1,0 +1,1 @@
+//! Smith charts, contours, traces and uncertainty bands as SVG.

@@ -1,0 +1,1 @@
+//! A simulated RF bench that implements the rfcal instrument traits.

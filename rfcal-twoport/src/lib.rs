@@ -1,0 +1,1 @@
+//! Relative and absolute two-port calibration, and voltage and current waveforms.
