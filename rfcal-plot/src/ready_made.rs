@@ -1,0 +1,53 @@
+//! The plots that most benches want.
+
+use rfcal_core::Network;
+
+use crate::{Chart, Figure, SmithChart};
+
+/// Every S-parameter's magnitude in decibels and phase, and the reflections on a Smith chart.
+/// An entry of exactly zero has neither decibels nor a phase, and leaves a gap in both.
+pub fn network(title: impl ToString, network: &Network) -> Figure {
+    let mut magnitude = Chart::new("Magnitude").x_axis("Frequency", "Hz").y_axis("Magnitude", "dB");
+    let mut phase = Chart::new("Phase").x_axis("Frequency", "Hz").y_axis("Phase", "°");
+    let mut smith = SmithChart::new("Reflection");
+    let hz = || network.grid().hz().iter().copied();
+    let single = network.grid().points() == 1;
+    for (to, from, values) in network.traces() {
+        let name = if network.ports() > 9 { format!("S{to},{from}") } else { format!("S{to}{from}") };
+        // Dashes let S12 show from under an equal S21.
+        let add = |chart: Chart, ys: Vec<f64>| match (single, to > from) {
+            (true, _) => chart.points(&name, hz(), ys),
+            (false, true) => chart.dashed(&name, hz(), ys),
+            (false, false) => chart.line(&name, hz(), ys),
+        };
+        let degrees = values.iter().map(|s| if s.norm_sqr() > 0.0 { s.arg().to_degrees() } else { f64::NAN });
+        magnitude = add(magnitude, values.iter().map(|s| 10.0 * s.norm_sqr().log10()).collect());
+        phase = add(phase, degrees.collect());
+
+        // Empty series keep each reflection in the colour that it has in the other panels.
+        let reflections = values.iter().copied();
+        smith = match to == from {
+            false => smith.line("", []),
+            true if values.iter().all(|s| *s == values[0]) => smith.points(&name, reflections),
+            true => smith.line(&name, reflections),
+        };
+    }
+    Figure::new(title).panel(magnitude).panel(phase).panel(smith).columns(3)
+}
+
+/// Voltage on the left axis and current on the right, against time.
+pub fn waveforms(title: impl ToString, time_s: &[f64], volts: &[f64], amps: &[f64]) -> Chart {
+    Chart::new(title)
+        .x_axis("Time", "s")
+        .y_axis("Voltage", "V")
+        .line("v(t)", time_s.iter().copied(), volts.iter().copied())
+        .right_axis("Current", "A")
+        .line("i(t)", time_s.iter().copied(), amps.iter().copied())
+}
+
+/// Current against voltage over whole periods, as a closed loop with its direction.
+pub fn load_line(title: impl ToString, volts: &[f64], amps: &[f64]) -> Chart {
+    let samples = volts.len().min(amps.len());
+    let closed = |values: &[f64]| values[..samples].iter().chain(values.first()).copied().collect::<Vec<_>>();
+    Chart::new(title).x_axis("Voltage", "V").y_axis("Current", "A").arrow_heads().line("", closed(volts), closed(amps))
+}
