@@ -141,6 +141,32 @@ impl Diagnostics {
         self
     }
 
+    /// These diagnostics, which are on `from`, for each point of `to`: the worse of the points on either side.
+    ///
+    /// # Errors
+    /// If they are not on `from`.
+    pub fn regridded(&self, from: &Grid, to: &Grid) -> Result<Self> {
+        self.require_on(from)?;
+        let neighbours = |frequency: Frequency| {
+            let above = from.hz().partition_point(|&hz| hz < frequency.hz()).min(from.points() - 1);
+            from.position(frequency).map_or([above.saturating_sub(1), above], |point| [point; 2])
+        };
+        let neighbours: Vec<[usize; 2]> = to.iter().map(neighbours).collect();
+        let worse = |figures: &[f64]| neighbours.iter().map(|&[i, j]| figures[i].max(figures[j])).collect();
+        let warnings = self.warnings.iter().filter_map(|warning| {
+            let concerns =
+                |point: &usize| warning.frequencies.binary_search_by(|f| f.hz().total_cmp(&from.hz()[*point])).is_ok();
+            let affected = to.iter().zip(&neighbours).filter(|(_, pair)| pair.iter().any(concerns));
+            let moved = Warning::at(warning.kind, &warning.detail, affected.map(|(frequency, _)| frequency));
+            if warning.frequencies.is_empty() { Some(warning.clone()) } else { moved }
+        });
+        Ok(Self {
+            conditioning: worse(&self.conditioning),
+            residual: self.residual().map(worse),
+            warnings: warnings.collect(),
+        })
+    }
+
     /// Checks that there is one finite figure for each point of `grid`.
     ///
     /// # Errors

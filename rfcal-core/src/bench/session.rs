@@ -193,6 +193,18 @@ impl<'s, 'a> Session<'s, 'a> {
     /// Drives a port at each frequency in turn and reads the four raw waves, then switches that source off.
     /// Each frequency has its own time origin.
     pub fn step_tone(&mut self, port: Port, grid: &Grid, power: Power) -> Result<Raw<Waves>> {
+        Ok(self.step_tone_with(port, grid, power, |_, _| Ok(()))?.0)
+    }
+
+    /// As [`step_tone`](Self::step_tone), with one more reading at each frequency.
+    pub fn step_tone_with<T>(
+        &mut self,
+        port: Port,
+        grid: &Grid,
+        power: Power,
+        mut also: impl FnMut(&mut Self, Frequency) -> Result<T>,
+    ) -> Result<(Raw<Waves>, Vec<T>)> {
+        let mut others = Vec::new();
         let mut ports = [Vec::new(), Vec::new()];
         let mut reference_ohm = crate::Z0;
         for frequency in grid.iter() {
@@ -200,10 +212,11 @@ impl<'s, 'a> Session<'s, 'a> {
             let raw = self.read_waves(&Grid::new([frequency])?)?;
             ports.iter_mut().zip(Port::BOTH).for_each(|(waves, port)| waves.extend(raw.uncorrected().port(port)));
             reference_ohm = raw.uncorrected().reference_ohm();
+            others.push(also(self, frequency)?);
         }
         self.stop_drive(port)?;
         let [port1, port2] = ports;
-        Ok(Raw::from_readings(Waves::new(grid, port1, port2)?.with_reference(reference_ohm)?))
+        Ok((Raw::from_readings(Waves::new(grid, port1, port2)?.with_reference(reference_ohm)?), others))
     }
 
     /// Reads the power meter.

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::{Complex64, Error, ErrorTerms, Grid, Network, Port, Raw, Result};
+use crate::interpolate::Interpolation;
+use crate::{Complex64, Error, ErrorTerms, Grid, Network, Port, Raw, Result, Warning};
 
 /// [`ErrorTerms`] at each frequency, and the impedance that corrected reflections refer to.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -144,6 +145,18 @@ impl ErrorBox {
     /// If the result is singular.
     pub fn inverse(&self) -> Result<Self> {
         Self::new(&self.grid, self.reference_ohm, self.terms().map(ErrorTerms::inverse))
+    }
+
+    /// The terms on another grid, and the frequencies where that is doubtful. See [`Network::interpolate`].
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] rather than extrapolate.
+    pub fn interpolate(&self, grid: &Grid) -> Result<(Self, Option<Warning>)> {
+        let interpolation = Interpolation::new("the calibration", &self.grid, grid)?;
+        let columns = [self.directivity(), self.source_match(), self.tracking()];
+        let error_box =
+            Self::from_columns(grid, self.reference_ohm, columns.map(|column| interpolation.apply(column)))?;
+        Ok((error_box, interpolation.warning("the calibration", columns)))
     }
 
     /// The terms at the frequencies of `grid`, without interpolating.

@@ -1,0 +1,108 @@
+//! Measuring the device under test.
+
+use rfcal_core::bench::{Procedure, Session};
+use rfcal_core::instrument::Connection;
+use rfcal_core::{DcPoint, Error, Grid, Network, Port, Power, Raw, Result, Waves};
+use serde::{Deserialize, Serialize};
+
+use super::{Stimulus, only};
+
+/// Biases the device and sweeps its four raw ratios.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SweepDevice(Stimulus);
+
+impl SweepDevice {
+    /// With the stimulus that the standards had.
+    pub fn new(stimulus: Stimulus) -> Self {
+        Self(stimulus)
+    }
+}
+
+impl Procedure for SweepDevice {
+    type Point = Raw<Network>;
+    type Output = Raw<Network>;
+    type Error = Error;
+
+    fn title(&self) -> &str {
+        "device sweep"
+    }
+
+    fn points(&self) -> usize {
+        1
+    }
+
+    fn measure(&self, session: &mut Session<'_, '_>, _: &[Raw<Network>]) -> Result<Option<Raw<Network>>> {
+        session.connect(&Connection::Device)?;
+        self.0.two_port(session).map(Some)
+    }
+
+    fn finish(&self, measured: &[Raw<Network>]) -> Result<Raw<Network>> {
+        only(measured)
+    }
+}
+
+/// The raw waves of a driven device, and its bias at that time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DeviceReading {
+    /// All four waves at each harmonic.
+    pub waves: Raw<Waves>,
+    /// The gate's and the drain's. It is zero where the bench has no supply.
+    pub bias: [DcPoint; 2],
+}
+
+/// Biases the device, drives port 1 at each level in turn, and reads all harmonics.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MeasureDevice {
+    harmonics: Grid,
+    drives: Vec<Power>,
+    limit_check: Option<rfcal_core::PowerCorrection>,
+}
+
+impl MeasureDevice {
+    /// At these harmonics and source levels.
+    pub fn new(harmonics: &Grid, drives: impl IntoIterator<Item = Power>) -> Self {
+        Self { harmonics: harmonics.clone(), drives: drives.into_iter().collect(), limit_check: None }
+    }
+
+    /// At the calibrated harmonics. The correction lets the bench enforce its limit on the output power.
+    pub fn calibrated(
+        correction: impl Into<rfcal_core::PowerCorrection>,
+        drives: impl IntoIterator<Item = Power>,
+    ) -> Self {
+        let correction = correction.into();
+        Self { limit_check: Some(correction.clone()), ..Self::new(correction.grid(), drives) }
+    }
+}
+
+impl Procedure for MeasureDevice {
+    type Point = DeviceReading;
+    type Output = Vec<DeviceReading>;
+    type Error = Error;
+
+    fn title(&self) -> &str {
+        "device waves"
+    }
+
+    fn points(&self) -> usize {
+        self.drives.len()
+    }
+
+    fn measure(&self, session: &mut Session<'_, '_>, measured: &[DeviceReading]) -> Result<Option<DeviceReading>> {
+        let Some(&drive) = self.drives.get(measured.len()) else { return Ok(None) };
+        self.harmonics.require_harmonics("the device's frequencies")?;
+        session.connect(&Connection::Device)?;
+        session.drive(Port::One, self.harmonics.first(), drive)?;
+        let waves = session.read_waves(&self.harmonics)?;
+        if let Some(correction) = &self.limit_check {
+            session.check_output(correction.with_arbitrary_phase().correct(&waves)?.port(Port::Two)[0].power_out())?;
+        }
+        let (gate, drains) = session.read_supplies()?;
+        let bias = [gate, drains.first().copied()].map(Option::unwrap_or_default);
+        Ok(Some(DeviceReading { waves, bias }))
+    }
+
+    fn finish(&self, measured: &[DeviceReading]) -> Result<Vec<DeviceReading>> {
+        Ok(measured.to_vec())
+    }
+}
