@@ -7,7 +7,10 @@ use crate::Complex64;
 /// The square root with a real part that is not negative, without the trigonometry of `Complex64::sqrt`.
 #[inline]
 pub fn principal_root(value: Complex64) -> Complex64 {
-    let larger = ((value.norm_sqr().sqrt() + value.re.abs()) / 2.0).sqrt();
+    let squared = value.norm_sqr();
+    // `norm` is slower, but holds where the square overflows or underflows.
+    let magnitude = if squared.is_normal() { squared.sqrt() } else { value.norm() };
+    let larger = (magnitude / 2.0 + value.re.abs() / 2.0).sqrt();
     if larger == 0.0 {
         return Complex64::ZERO;
     }
