@@ -67,11 +67,12 @@ impl<'a> Interpolation<'a> {
         let mut doubtful = vec![false; self.places.len()];
         let traces: Vec<&[Complex64]> = traces.into_iter().collect();
         let largest = traces.iter().copied().flatten().map(Complex64::norm_sqr).fold(0.0, f64::max).sqrt();
+        let notable = NOTABLE_STEP * largest;
         for values in traces {
             for (point, place) in self.places.iter().enumerate() {
                 if let Place::After(left) = *place {
-                    doubtful[point] |= (values[left + 1] - values[left]).norm() > NOTABLE_STEP * largest
-                        && self.window(values, point).is_doubtful(left);
+                    doubtful[point] |= (values[left + 1] - values[left]).norm() > notable
+                        && self.window(values, point).is_doubtful(left, notable);
                 }
             }
         }
@@ -122,8 +123,10 @@ impl Window<'_> {
         self.support.len() == STENCIL && self.slope(left) > JUMP * others.map(|k| self.slope(k)).fold(0.0, f64::max)
     }
 
-    fn is_doubtful(&self, left: usize) -> bool {
-        self.is_jump(left) || (self.turn_rate * (self.hz[left + 1] - self.hz[left])).abs() > FRAC_PI_2
+    /// A jump counts only if it is `notable` with the delay taken out, which may leave mere noise.
+    fn is_doubtful(&self, left: usize, notable: f64) -> bool {
+        let step = self.hz[left + 1] - self.hz[left];
+        (self.is_jump(left) && self.slope(left) * step > notable) || (self.turn_rate * step).abs() > FRAC_PI_2
     }
 
     fn evaluate(&self, left: usize, hz: f64) -> Complex64 {
