@@ -18,6 +18,9 @@ const JUMP: f64 = 8.0;
 /// Smaller steps, as a share of the trace's largest magnitude, are noise and not worth a warning.
 const NOTABLE_STEP: f64 = 0.02;
 
+/// A value below this share of those around it is a zero, whose phase says nothing about the delay.
+const NO_PHASE: f64 = 1e-6;
+
 #[derive(Clone, Copy)]
 enum Place {
     On(usize),
@@ -85,12 +88,15 @@ impl<'a> Interpolation<'a> {
     fn window<'w>(&'w self, values: &'w [Complex64], point: usize) -> Window<'w> {
         let support = self.support(point);
         let hz = self.from.hz();
-        let mut rates = [0.0; STENCIL - 1];
-        let rates = &mut rates[..support.len() - 1];
-        for (rate, k) in rates.iter_mut().zip(support.clone()) {
-            let turn = values[k + 1] * values[k].conj();
-            *rate = if turn == Complex64::ZERO { 0.0 } else { turn.arg() / (hz[k + 1] - hz[k]) };
+        let floor = NO_PHASE.powi(2) * values[support.clone()].iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
+        let (mut rates, mut count) = ([0.0; STENCIL - 1], 0);
+        for k in support.start..support.end - 1 {
+            if values[k].norm_sqr() > floor && values[k + 1].norm_sqr() > floor {
+                rates[count] = (values[k + 1] * values[k].conj()).arg() / (hz[k + 1] - hz[k]);
+                count += 1;
+            }
         }
+        let rates = &mut rates[..count.max(1)];
         // The median ignores the half turn of a trace that passes through zero.
         rates.sort_by(f64::total_cmp);
         let turn_rate = match *rates {
