@@ -113,7 +113,7 @@ impl Diagnostics {
 
     /// Whether any warning concerns this frequency.
     pub fn is_doubtful(&self, frequency: Frequency) -> bool {
-        self.warnings.iter().any(|warning| warning.frequencies.contains(&frequency))
+        self.warnings.iter().any(|warning| warning.frequencies.iter().any(|own| own.matches(frequency)))
     }
 
     /// Adds warnings that are not there yet.
