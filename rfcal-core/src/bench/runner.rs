@@ -66,9 +66,14 @@ impl Cancel {
         self.0.store(true, Ordering::SeqCst);
     }
 
+    /// A request stands until the run ends, so that a procedure which retries cannot lose it.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        if self.0.load(Ordering::SeqCst) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
     /// A request stops one run, so that the run can be resumed.
-    pub(super) fn take(&self) -> Result<(), Error> {
-        if self.0.swap(false, Ordering::SeqCst) { Err(Error::Cancelled) } else { Ok(()) }
+    fn clear(&self) {
+        self.0.store(false, Ordering::SeqCst);
     }
 }
 
@@ -136,6 +141,7 @@ impl Bench<'_> {
         let outcome = catch_unwind(AssertUnwindSafe(|| self.measure_all(procedure, &mut measured)))
             .unwrap_or_else(|panic| Err(Error::Panicked { message: panic_message(panic.as_ref()) }.into()));
         let not_safe = self.make_safe();
+        self.cancel.clear();
         outcome
             .and_then(|()| Ok(require_safe(&not_safe)?))
             .and_then(|()| procedure.finish(&measured))
@@ -156,7 +162,7 @@ impl Bench<'_> {
             if measured.len() == total {
                 return Ok(());
             }
-            session.bench.cancel.take()?;
+            session.bench.cancel.check()?;
             match procedure.measure(&mut session, measured)? {
                 Some(point) => measured.push(point),
                 None => return Ok(()),

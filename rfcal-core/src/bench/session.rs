@@ -30,7 +30,7 @@ fn present<T>(role: Role, instrument: Option<T>) -> Result<T> {
 
 /// Sends one command, unless the run is cancelled.
 fn send<T>(cancel: &Cancel, role: Role, command: impl FnOnce() -> InstrumentResult<T>) -> Result<T> {
-    cancel.take()?;
+    cancel.check()?;
     command().map_err(|cause| Error::Instrument { role: role.to_string(), cause })
 }
 
