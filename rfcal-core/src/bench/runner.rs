@@ -112,6 +112,11 @@ pub(super) fn panic_message(panic: &(dyn Any + Send)) -> String {
     text.unwrap_or("no message").into()
 }
 
+fn catching<T, E: From<Error>>(action: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    catch_unwind(AssertUnwindSafe(action))
+        .unwrap_or_else(|panic| Err(Error::Panicked { message: panic_message(panic.as_ref()) }.into()))
+}
+
 fn require_safe(not_safe: &[NotSafe]) -> Result<(), Error> {
     match not_safe.first() {
         Some(instrument) => Err(Error::invalid("the bench", format!("that {instrument}"), "every instrument safe")),
@@ -138,13 +143,12 @@ impl Bench<'_> {
         procedure: &P,
         mut measured: Vec<P::Point>,
     ) -> Result<P::Output, Interrupted<P::Point, P::Error>> {
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.measure_all(procedure, &mut measured)))
-            .unwrap_or_else(|panic| Err(Error::Panicked { message: panic_message(panic.as_ref()) }.into()));
+        let outcome = catching(|| self.measure_all(procedure, &mut measured));
         let not_safe = self.make_safe();
         self.cancel.clear();
         outcome
             .and_then(|()| Ok(require_safe(&not_safe)?))
-            .and_then(|()| procedure.finish(&measured))
+            .and_then(|()| catching(|| procedure.finish(&measured)))
             .map_err(|cause| Interrupted { cause, measured, not_safe })
     }
 
