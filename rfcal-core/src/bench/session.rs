@@ -18,8 +18,8 @@ const AT_CURRENT_LIMIT: f64 = 0.999;
 pub struct Session<'s, 'a> {
     pub(super) bench: &'s mut Bench<'a>,
     connection: Option<Connection>,
-    /// The frequency and power of each source that is on.
-    driving: BTreeMap<Role, (Frequency, Power)>,
+    /// The frequency and power of each source that may be on. After a failed command they are unknown.
+    driving: BTreeMap<Role, Option<(Frequency, Power)>>,
     analyzer_on: bool,
     biased: bool,
 }
@@ -131,7 +131,7 @@ impl<'s, 'a> Session<'s, 'a> {
         require_setting(role, power, source.limit)?;
         Error::require_positive("the source's frequency in Hz", frequency.hz())?;
         let (cancel, source) = (&self.bench.cancel, &mut source.instrument);
-        let before = self.driving.insert(role, (frequency, power));
+        let before = self.driving.insert(role, None).flatten();
         if before.is_none_or(|before| before.0 != frequency) {
             send(cancel, role, || source.set_frequency(frequency))?;
         }
@@ -141,6 +141,7 @@ impl<'s, 'a> Session<'s, 'a> {
         if before.is_none() {
             send(cancel, role, || source.set_output(true))?;
         }
+        self.driving.insert(role, Some((frequency, power)));
         Ok(())
     }
 
@@ -148,6 +149,7 @@ impl<'s, 'a> Session<'s, 'a> {
     pub fn stop_drive(&mut self, port: Port) -> Result<()> {
         let role = Role::Source(port);
         if let Some(source) = self.bench.sources.get_mut(&port).filter(|_| self.driving.contains_key(&role)) {
+            self.driving.insert(role, None);
             send(&self.bench.cancel, role, || source.instrument.set_output(false))?;
             self.driving.remove(&role);
         }
