@@ -1,21 +1,32 @@
-//! File formats.
+//! File formats: Touchstone, tables and stored calibrations.
+//!
+//! Readers take UTF-8, UTF-16 and Windows-1252 with any line ending, stay within [`Limits`], and refuse what is
+//! ambiguous rather than guess. Writers use numbers that read back exactly, and replace a file whole or not at all.
+//!
+//! ```
+//! use rfcal_core::files::{ReadOptions, Table};
+//!
+//! let text = "Cable 3\nFreq (GHz);Magnitude (dB);Phase (deg)\n1,5;-20;90\n";
+//! let table = Table::parse("cable.csv", text.as_bytes(), &["frequency_hz", ""], &ReadOptions::default())?;
+//!
+//! assert_eq!(table.real("frequency_hz")?, [1.5e9]);
+//! assert!((table.complex("")?[0].im - 0.1).abs() < 1e-15);
+//! # Ok::<(), rfcal_core::Error>(())
+//! ```
 
-use std::path::Path;
+mod cells;
+mod csv;
+mod disk;
+mod numbers;
+mod options;
+mod storage;
+mod table;
+mod text;
+mod touchstone;
 
-use crate::{Error, Network, Result};
-
-/// A value that can be stored.
-pub trait Storable: serde::Serialize + serde::de::DeserializeOwned {
-    /// The kind that its file states.
-    const KIND: &'static str;
-}
-
-impl Network {
-    /// Reads a Touchstone file.
-    ///
-    /// # Errors
-    /// If it cannot be read.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Err(Error::invalid(path.as_ref().display(), "a file", "a reader"))
-    }
-}
+pub use self::csv::Csv;
+pub use options::{Limits, ReadOptions, Repeats};
+pub use storage::{Storable, Stored, stored_kind};
+pub use table::Table;
+pub use text::{nearest, read_text};
+pub use touchstone::{Noise, Touchstone};
