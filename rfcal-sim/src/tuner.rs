@@ -1,0 +1,71 @@
+//! A passive harmonic tuner between a source and its coupler.
+
+use rfcal_core::{Angle, Complex64, Error, Frequency, Result};
+
+use crate::Transistor;
+use crate::circuit::{Termination, discontinuity, load_for};
+use crate::hardware::TestPort;
+
+/// A magnitude and a phase in degrees for each harmonic, from the fundamental up.
+#[derive(Clone, Debug)]
+pub(crate) struct TunerCodes(Vec<f64>);
+
+impl Default for TunerCodes {
+    fn default() -> Self {
+        Self(vec![0.0; 2])
+    }
+}
+
+impl TunerCodes {
+    pub(crate) fn new(codes: &[f64]) -> Result<Self> {
+        let (pairs, rest) = codes.as_chunks::<2>();
+        if !rest.is_empty() || !(1..=Transistor::HARMONICS).contains(&pairs.len()) {
+            let expected = format!("a magnitude and a phase for each of 1 to {} harmonics", Transistor::HARMONICS);
+            return Err(Error::invalid("the tuner's codes", format!("{} numbers", codes.len()), expected));
+        }
+        for &[magnitude, degrees] in pairs {
+            Error::require_finite("the tuner's phase in degrees", degrees)?;
+            if !(0.0..=1.0).contains(&magnitude) {
+                return Err(Error::invalid("the tuner's magnitude", magnitude, "0 to 1"));
+            }
+        }
+        Ok(Self(codes.to_vec()))
+    }
+
+    /// The codes that give these reflections at the connector.
+    pub(crate) fn presenting(port: &TestPort, fundamental: Frequency, loads: &[Complex64]) -> Result<Self> {
+        Error::require_positive("the fundamental in Hz", fundamental.hz())?;
+        let mut codes = Vec::new();
+        for (&load, harmonic) in loads.iter().zip(1..) {
+            let frequency = fundamental * f64::from(harmonic);
+            let coupler = port.coupler(frequency);
+            let path = coupler.line.flip().cascade(discontinuity(coupler.switch));
+            let code = load_for(path, load) / port.tuner.at(frequency);
+            if !(0.0..=1.0).contains(&code.norm()) {
+                let expected = "a reflection that the tuner reaches, which is any up to 0.85";
+                return Err(Error::invalid(format!("the load at {frequency}"), load.norm(), expected));
+            }
+            codes.extend([code.norm(), Angle::of(code).degrees()]);
+        }
+        Self::new(&codes)
+    }
+
+    pub(crate) fn as_slice(&self) -> &[f64] {
+        &self.0
+    }
+
+    /// The source `behind` the tuner, as the coupler sees it at one harmonic. Its available power stays the same.
+    pub(crate) fn transform(
+        &self,
+        port: &TestPort,
+        harmonic: usize,
+        frequency: Frequency,
+        behind: Termination,
+    ) -> Termination {
+        let Some(&[magnitude, degrees]) = self.0.as_chunks::<2>().0.get(harmonic - 1) else { return behind };
+        let probes = port.tuner.at(frequency) * Angle::from_degrees(degrees).phasor(magnitude);
+        let reflection = discontinuity(behind.reflection).input_reflection(probes);
+        let passed = ((1.0 - reflection.norm_sqr()) / (1.0 - behind.reflection.norm_sqr())).sqrt();
+        Termination::new(reflection, behind.source * passed)
+    }
+}
