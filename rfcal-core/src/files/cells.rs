@@ -64,7 +64,7 @@ impl<'a> Iterator for Cells<'a> {
         let rest = self.rest?.trim_start_matches(|c| c == ' ' || (c == '\t' && tabs_pad));
         let closing = rest.strip_prefix('"').and_then(|inside| {
             let closing = closing_quote(inside);
-            self.open_quote = closing.is_none();
+            self.open_quote |= closing.is_none();
             closing.map(|position| position + 1)
         });
         let from = closing.unwrap_or(0);
@@ -102,7 +102,7 @@ pub(crate) fn comment(line: &str) -> Option<&str> {
 
 /// Whether a line holds nothing but delimiters and empty quotes.
 pub(crate) fn is_empty_row(line: &str) -> bool {
-    line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '"'))
+    line.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';')).all(|cell| matches!(cell, "" | "\"\""))
 }
 
 /// Whether a spreadsheet would take the text for a formula, apart from any leading apostrophes.

@@ -108,7 +108,7 @@ impl<T: Storable> Stored<T> {
             Err(cause) => {
                 // Another kind or version explains the failure better than the first field that does not fit.
                 Label::parse(name, &text)?.require(name, T::KIND)?;
-                Err(invalid(name, &cause, &format!("a valid {}", quoted(T::KIND))))
+                Err(invalid(name, &text, &cause, &format!("a valid {}", quoted(T::KIND))))
             }
         }
     }
@@ -134,7 +134,7 @@ pub fn stored_kind(path: impl AsRef<Path>) -> Result<String> {
 
 impl Label {
     fn parse(name: &str, text: &str) -> Result<Self> {
-        serde_json::from_str(text).map_err(|cause| invalid(name, &cause, "a JSON file that rfcal stored"))
+        serde_json::from_str(text).map_err(|cause| invalid(name, text, &cause, "a JSON file that rfcal stored"))
     }
 
     fn require(&self, name: &str, kind: &str) -> Result<()> {
@@ -159,8 +159,10 @@ fn encode<T: Storable>(data: &T, notes: &str) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn invalid(name: &str, cause: &serde_json::Error, expected: &str) -> Error {
-    let found = if cause.is_eof() { "a file that is cut off".into() } else { format!("invalid contents ({cause})") };
+fn invalid(name: &str, text: &str, cause: &serde_json::Error, expected: &str) -> Error {
+    // A cut inside a number is reported as a syntax error.
+    let is_cut_off = cause.is_eof() || (text.starts_with('{') && !text.trim_end().ends_with('}'));
+    let found = if is_cut_off { "a file that is cut off".into() } else { format!("invalid contents ({cause})") };
     malformed(name, None, found, expected)
 }
 

@@ -29,6 +29,7 @@ struct Rank {
     as_wide_as_data: bool,
     free_of_numbers: bool,
     uncommented: bool,
+    several_columns: bool,
 }
 
 /// The line and delimiter that best show the `wanted` names. No more than `columns + 1` names are read.
@@ -68,6 +69,8 @@ fn judge<'a>(
         delimiter.split(text).take(columns.saturating_add(1)).map(|cell| cell.into_owned()).collect()
     };
     let has_number = |cells: &[String]| cells.iter().any(|cell| parse_number(cell).is_some());
+    let is_row = |(_, line): &(usize, &str)| !is_empty_row(line) && comment(line).is_none();
+    let first_row = |lines: &Lines| cells(lines.clone().take(CANDIDATES).find(is_row).unwrap_or_default().1);
     let commented = comment(text).is_some();
     let names = names(cells(comment(text).unwrap_or(text)), delimiter);
 
@@ -76,15 +79,16 @@ fn judge<'a>(
     let mut units = cells(comment(next).unwrap_or(next));
     // Among blanks, or in a comment, only a full row shows which column each unit belongs to.
     let aligned = units.len() == names.len() || (delimiter != Delimiter::Blanks && comment(next).is_none());
-    let is_bracketed = |cell: &String| cell.starts_with(['(', '[']);
-    if aligned && !has_number(&units) && units.iter().any(|cell| names_unit(cell) || is_bracketed(cell)) {
+    let is_unit_of = |(cell, value): (&String, String)| {
+        (names_unit(cell) || cell.starts_with(['(', '['])) && parse_number(&value).is_some()
+    };
+    if aligned && !has_number(&units) && units.iter().zip(first_row(&below)).any(is_unit_of) {
         body = below;
     } else {
         units.clear();
     }
 
-    let is_row = |(_, line): &(usize, &str)| !is_empty_row(line) && comment(line).is_none();
-    let data = cells(body.clone().take(CANDIDATES).find(is_row).unwrap_or_default().1);
+    let data = first_row(&body);
     let unit = |column: usize| units.get(column).map_or("", String::as_str);
     let headings: Vec<_> = names.iter().enumerate().map(|(column, name)| Heading::new(name, unit(column))).collect();
     let wanted = headings.iter().filter(|heading| quantities.iter().any(|wanted| wanted.is_named_by(heading))).count();
@@ -95,6 +99,7 @@ fn judge<'a>(
         as_wide_as_data: data.len() >= names.len() && data[names.len()..].iter().all(String::is_empty),
         free_of_numbers: !has_number(&names),
         uncommented: !commented,
+        several_columns: names.len() > 1,
     };
     (rank, Header { line, delimiter, headings, commented, body })
 }

@@ -1,0 +1,109 @@
+use rfcal_core::Result;
+use rfcal_core::files::{Csv, Limits, ReadOptions, Table, nearest, read_text};
+
+use crate::{assert_near, assert_refused, c, encodings};
+
+const WANTED: [&str; 4] = ["frequency_hz", "a1", "pin_dbm", ""];
+
+fn read(text: &str) -> Result<Table> {
+    Table::parse("t.csv", text.as_bytes(), &WANTED, &ReadOptions::default())
+}
+
+#[test]
+fn every_form_gives_the_same_numbers() {
+    for text in [
+        "frequency_hz,a1_re,a1_im\n1.1e9,0,0.1",
+        "Frequency sweep, cable 3\nPoints,1\n\n A1_Imag , note, FREQ_MHZ ,a1_real,\n,,,\n0.1,\"x,\ny\",1100,0,\n",
+        "sep=;\nFrequency (GHz);Re(a1);Im(a1)\n1,1;0;0,1\n",
+        "\"f [kHz]\",\"|a1|\",\"a1 angle (°)\"\n\"1100000\",\"0,1\",\"90\"\n",
+        "# a1 against frequency\n# freq (GHz)  a1_db  a1_deg\n  1.1   -20   90\n# end\n",
+        "freq\ta1_mag\ta1_phase\tnote\nGHz\tdB\tdeg\t\n1.1\t-20\t90\n",
+        "freq a1_re a1_im\n[MHz] [-] [-]\n1100 0 0.1\n",
+    ] {
+        for bytes in encodings(text) {
+            let table = Table::parse("t.csv", &bytes, &WANTED, &ReadOptions::default()).expect(text);
+            assert_eq!(table.real("frequency_hz").expect(text), [1.1e9]);
+            assert_near(table.complex("a1").expect(text)[0], c(0.0, 0.1));
+            assert!(table.has("a1") && !table.has("b1") && !table.has("pin_dbm"));
+        }
+    }
+}
+
+#[test]
+fn units_are_converted_and_never_guessed() {
+    let table =
+        read("pin_w,ids_ma,phase_deg,magnitude_db,PAE (%),freq,u_magnitude_db\n0.1,250,180,20,55,1,1\n").unwrap();
+    let expected = [
+        ("pin_dbm", 20.0),
+        ("ids_a", 0.25),
+        ("phase_rad", std::f64::consts::PI),
+        ("magnitude", 10.0),
+        ("pae_pct", 55.0),
+    ];
+    for (name, value) in expected {
+        assert_near(table.real(name).unwrap()[0].into(), value.into());
+    }
+    assert_near(table.complex("").unwrap()[0], c(-10.0, 0.0));
+    assert_refused(table.real("frequency_hz"), &["line 1", "\"freq\"", "never guessed"]);
+    assert_refused(table.real("u_magnitude"), &["u_magnitude_db"]);
+    assert_refused(read("a1_mag,a1_phase\n1,2\n").unwrap().complex("a1"), &["a1_phase", "never guessed"]);
+}
+
+#[test]
+fn faults_are_named_with_their_line() {
+    let frequencies = |text| read(text).and_then(|table| table.grid());
+    assert_refused(frequencies("frequncy_hz,x\n1,2\n"), &["nearest is \"frequncy_hz\""]);
+    assert_refused(frequencies("freq_hz,freq_hz\n1,2\n"), &["one column"]);
+    assert_refused(frequencies("freq_hz;x\n1,234;0.5\n"), &["line 2", "thousands"]);
+    assert_refused(frequencies("freq_hz;x\n1.234;0,5\n"), &["line 2", "thousands"]);
+    assert_refused(frequencies("freq_hz,x\n1,2\n1,5,2\n"), &["line 3", "3 cells"]);
+    assert_refused(frequencies("freq_hz,x\n1,2\n2"), &["line 3", "1 cells"]);
+    assert_refused(frequencies("freq_hz,x\n1,2\n#N/A,2\n"), &["line 3", "#N/A"]);
+    assert_refused(frequencies("freq_hz,x\n1,2\n\n1,3\n"), &["line 4", "repeat"]);
+    assert_refused(frequencies("freq_hz,x\n"), &["no rows"]);
+    assert_refused(frequencies("1,2\n"), &["no header"]);
+    assert_refused(read("port\n1.5\n").unwrap().index("port"), &["line 2", "whole"]);
+    let mut options = ReadOptions::default();
+    options.limits.samples = 1;
+    assert_refused(Table::parse("t.csv", b"x\n1\n2\n", &["x"], &options), &["limit is 1"]);
+}
+
+#[test]
+fn traces_and_waves_are_sorted_and_named() {
+    let table =
+        read("f_hz,a1_re,a1_im,b1_re,b1_im,a2_re,a2_im,b2_re,b2_im\n2,1,2,3,4,5,6,7,8\n1,0,0,0,0,0,0,0,9\n").unwrap();
+    assert_eq!(table.trace("b2").unwrap().values(), [c(0.0, 9.0), c(7.0, 8.0)]);
+    let waves = table.waves().unwrap();
+    assert_eq!((waves.name(), waves.port(rfcal_core::Port::Two)[1].a), ("t.csv", c(5.0, 6.0)));
+}
+
+#[test]
+fn written_text_stays_text() {
+    let names = ["=1+1", "#1, \"x\"", "'-"];
+    let csv =
+        Csv::new().text("@name", names).index("port", 1..4).optional_complex("a1", [None, Some(c(-1.0, 0.5)), None]);
+    let text = String::from_utf8(csv.to_bytes().unwrap()).unwrap();
+    assert!(text.starts_with("'@name,port,a1_re,a1_im\n'=1+1,1,,\n"), "{text}");
+    let table = read(&text).unwrap();
+    assert_eq!(table.text("@name").unwrap(), names);
+    assert_eq!(table.index("port").unwrap(), [1, 2, 3]);
+    assert_eq!(table.optional_complex("a1").unwrap(), [None, Some(c(-1.0, 0.5)), None]);
+    assert_refused(table.complex("a1"), &["line 2", "empty cell"]);
+    assert_refused(csv.real("x", [1.0]).to_bytes(), &["\"x\"", "1 rows"]);
+    assert_refused(Csv::new().real("x", [f64::NAN]).to_bytes(), &["finite"]);
+}
+
+#[test]
+fn text_files_are_decoded_within_the_limit() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("job.toml");
+    for bytes in encodings("a = \"90°\"\nb = 2\n") {
+        std::fs::write(&path, bytes).unwrap();
+        assert_eq!(read_text(&path, &Limits::default()).unwrap(), "a = \"90°\"\nb = 2\n");
+    }
+    let mut limits = Limits::default();
+    limits.file_bytes = 3;
+    assert_refused(read_text(&path, &limits), &["job.toml", "limit is 3"]);
+    assert_eq!(nearest("Mesured", ["definition", "measured"]), Some("measured"));
+    assert_eq!(nearest("xyz", ["definition", "measured"]), None);
+}
