@@ -1,1 +1,9 @@
-//! rfcal
+#![doc = include_str!("../README.md")]
+
+pub use rfcal_core::*;
+#[cfg(feature = "plot")]
+pub use rfcal_plot as plot;
+#[cfg(feature = "sim")]
+pub use rfcal_sim as sim;
+#[cfg(feature = "twoport")]
+pub use rfcal_twoport as twoport;

@@ -121,6 +121,18 @@ impl From<WaveCorrection> for PowerCorrection {
     }
 }
 
+impl From<&WaveCorrection> for PowerCorrection {
+    fn from(correction: &WaveCorrection) -> Self {
+        Self(correction.clone())
+    }
+}
+
+impl From<&Self> for PowerCorrection {
+    fn from(correction: &Self) -> Self {
+        correction.clone()
+    }
+}
+
 impl PowerCorrection {
     /// The calibrated frequencies.
     pub fn grid(&self) -> &Grid {

@@ -2,8 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use faer::MatRef;
 use faer::linalg::solvers::{DenseSolveCore, Solve, SolveLstsq};
-use faer::{MatRef, Side};
 use serde::{Deserialize, Serialize};
 
 use crate::{Complex64, Error, Result};
@@ -147,14 +147,6 @@ impl Matrix<Complex64> {
     /// The largest singular value, or `None` if the iteration fails.
     pub(crate) fn spectral_norm(&self) -> Option<f64> {
         self.view().singular_values().ok()?.first().copied()
-    }
-}
-
-impl Matrix<f64> {
-    /// The rising eigenvalues of this symmetric matrix, and its eigenvectors as columns.
-    pub(crate) fn symmetric_eigen(&self) -> Option<(Vec<f64>, Self)> {
-        let eigen = self.view().self_adjoint_eigen(Side::Lower).ok()?;
-        Some((eigen.S().column_vector().iter().copied().collect(), Self::from_view(eigen.U())))
     }
 }
 

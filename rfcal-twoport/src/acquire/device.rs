@@ -2,7 +2,7 @@
 
 use rfcal_core::bench::{Procedure, Session};
 use rfcal_core::instrument::Connection;
-use rfcal_core::{DcPoint, Error, Grid, Network, Port, Power, Raw, Result, Waves};
+use rfcal_core::{DcPoint, Error, Network, Port, Power, PowerCorrection, Raw, Result, Waves};
 use serde::{Deserialize, Serialize};
 
 use super::{Stimulus, only};
@@ -54,24 +54,15 @@ pub struct DeviceReading {
 /// Biases the device, drives port 1 at each level in turn, and reads all harmonics.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MeasureDevice {
-    harmonics: Grid,
+    correction: PowerCorrection,
     drives: Vec<Power>,
-    limit_check: Option<rfcal_core::PowerCorrection>,
 }
 
 impl MeasureDevice {
-    /// At these harmonics and source levels.
-    pub fn new(harmonics: &Grid, drives: impl IntoIterator<Item = Power>) -> Self {
-        Self { harmonics: harmonics.clone(), drives: drives.into_iter().collect(), limit_check: None }
-    }
-
-    /// At the calibrated harmonics. The correction lets the bench enforce its limit on the output power.
-    pub fn calibrated(
-        correction: impl Into<rfcal_core::PowerCorrection>,
-        drives: impl IntoIterator<Item = Power>,
-    ) -> Self {
-        let correction = correction.into();
-        Self { limit_check: Some(correction.clone()), ..Self::new(correction.grid(), drives) }
+    /// At the calibrated harmonics and these source levels. The readings stay raw: the correction only
+    /// lets the bench enforce its limit on the output power.
+    pub fn new(correction: impl Into<PowerCorrection>, drives: impl IntoIterator<Item = Power>) -> Self {
+        Self { correction: correction.into(), drives: drives.into_iter().collect() }
     }
 }
 
@@ -90,13 +81,12 @@ impl Procedure for MeasureDevice {
 
     fn measure(&self, session: &mut Session<'_, '_>, measured: &[DeviceReading]) -> Result<Option<DeviceReading>> {
         let Some(&drive) = self.drives.get(measured.len()) else { return Ok(None) };
-        self.harmonics.require_harmonics("the device's frequencies")?;
+        let harmonics = self.correction.grid();
+        harmonics.require_harmonics("the calibration")?;
         session.connect(&Connection::Device)?;
-        session.drive(Port::One, self.harmonics.first(), drive)?;
-        let waves = session.read_waves(&self.harmonics)?;
-        if let Some(correction) = &self.limit_check {
-            session.check_output(correction.with_arbitrary_phase().correct(&waves)?.port(Port::Two)[0].power_out())?;
-        }
+        session.drive(Port::One, harmonics.first(), drive)?;
+        let waves = session.read_waves(harmonics)?;
+        session.check_output(self.correction.with_arbitrary_phase().correct(&waves)?.port(Port::Two)[0].power_out())?;
         let (gate, drains) = session.read_supplies()?;
         let bias = [gate, drains.first().copied()].map(Option::unwrap_or_default);
         Ok(Some(DeviceReading { waves, bias }))

@@ -1,0 +1,5 @@
+//! A module for each command. Each turns its job into a [`Report`](crate::output::Report).
+
+pub(crate) mod convert;
+pub(crate) mod vna;
+pub(crate) mod waveform;

@@ -1,0 +1,165 @@
+//! `rfcal waveform`.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use rfcal_core::files::{Csv, Table};
+use rfcal_core::{DcPoint, Port, Raw, WaveCorrection, Waves};
+use rfcal_plot::Figure;
+use rfcal_twoport::{Cable, CableReadings, Waveforms};
+use serde::Deserialize;
+
+use crate::inputs::Inputs;
+use crate::job::{self, TextOr, required};
+use crate::output::Report;
+use crate::relative::{self, Relative, Sweeps};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Job {
+    calibration: TextOr<relative::Keys>,
+    absolute: Option<Absolute>,
+    device: Option<Device>,
+    #[serde(default)]
+    interpolate: bool,
+    #[serde(default)]
+    notes: String,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Absolute {
+    cable: String,
+    readings: String,
+    receiver_reflection: String,
+    receiver_response: Option<String>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Device {
+    readings: String,
+    bias: Bias,
+    #[serde(default = "default_samples")]
+    samples: usize,
+}
+
+fn default_samples() -> usize {
+    256
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Bias {
+    v1_v: f64,
+    i1_a: f64,
+    v2_v: f64,
+    i2_a: f64,
+}
+
+impl Job {
+    fn correction(&self, inputs: &Inputs) -> Result<WaveCorrection> {
+        let sweeps = Sweeps { inputs, interpolate: self.interpolate, second_tier: false };
+        let relative = match &self.calibration {
+            TextOr::Text(stored) if self.absolute.is_none() => return inputs.stored(stored),
+            TextOr::Text(stored) => Relative::load(stored, inputs)?,
+            TextOr::Table(keys) => keys.solve(sweeps)?,
+        };
+        let Relative::TwoPort(mut relative) = relative else {
+            bail!("waveforms need a calibration of both ports; `one-port` and `one-path` do not give one");
+        };
+        let keys = required(&self.absolute, "absolute", "a waveform calibration")?;
+        let mut cable = Cable::new(inputs.network(&keys.cable)?, inputs.network(&keys.receiver_reflection)?);
+        if let Some(response) = &keys.receiver_response {
+            cable = cable.with_receiver_response(inputs.response(response)?);
+        }
+        let (incident, direct) = inputs.table(&keys.readings, "cable", &["frequency_hz", "a1", "direct"], |table| {
+            Ok((table.trace("a1")?, table.trace("direct")?))
+        })?;
+        if self.interpolate {
+            relative = relative.interpolate(incident.grid())?;
+        }
+        Ok(relative.with_cable(&cable, &CableReadings { incident, direct })?)
+    }
+}
+
+impl Device {
+    fn bias(&self) -> [DcPoint; 2] {
+        [DcPoint::new(self.bias.v1_v, self.bias.i1_a), DcPoint::new(self.bias.v2_v, self.bias.i2_a)]
+    }
+
+    fn measure(&self, correction: &WaveCorrection, inputs: &Inputs) -> Result<(Waves, Waveforms)> {
+        let raw = inputs.table(&self.readings, "waves", &["frequency_hz", "a1", "b1", "a2", "b2"], Table::waves)?;
+        let waves = correction.correct(&Raw::from_readings(raw))?.aligned()?;
+        let waveforms = Waveforms::new(&waves, self.bias(), self.samples)?;
+        Ok((waves, waveforms))
+    }
+}
+
+fn wave_columns(mut table: Csv, prefix: &str, waves: &Waves) -> Csv {
+    for port in Port::BOTH {
+        let pairs = waves.port(port);
+        table = table
+            .complex(&format!("{prefix}a{}", port.number()), pairs.iter().map(|pair| pair.a))
+            .complex(&format!("{prefix}b{}", port.number()), pairs.iter().map(|pair| pair.b));
+    }
+    table
+}
+
+fn waveform_columns(mut table: Csv, prefix: &str, waveforms: &Waveforms) -> Csv {
+    for port in Port::BOTH {
+        table = table
+            .real(&format!("{prefix}v{}_v", port.number()), waveforms.volts(port).iter().copied())
+            .real(&format!("{prefix}i{}_a", port.number()), waveforms.amps(port).iter().copied());
+    }
+    table
+}
+
+fn harmonics_table(waves: &Waves) -> Csv {
+    let harmonics = rfcal_twoport::harmonics(waves);
+    Csv::new()
+        .real("frequency_hz", harmonics.iter().map(|harmonic| harmonic.frequency.hz()))
+        .optional_complex("gamma_in", harmonics.iter().map(|harmonic| harmonic.input_reflection))
+        .optional_complex("gamma_load", harmonics.iter().map(|harmonic| harmonic.load_reflection))
+        .real("pin_w", harmonics.iter().map(|harmonic| harmonic.input_power.watts()))
+        .real("pout_w", harmonics.iter().map(|harmonic| harmonic.output_power.watts()))
+}
+
+pub(crate) fn run(path: &Path) -> Result<Report> {
+    let job: Job = job::read(path)?;
+    let inputs = Inputs::new(path);
+    let correction = job.correction(&inputs)?;
+    let mut report = Report::default();
+    report.say(format!("calibrated at {} frequencies from {}", correction.grid().points(), correction.grid().first()));
+    report.warn(correction.warnings());
+
+    if let Some(device) = &job.device {
+        let (waves, waveforms) = device.measure(&correction, &inputs)?;
+        let frequencies = Csv::new().real("frequency_hz", waves.grid().hz().iter().copied());
+        report.table("waves.csv", &wave_columns(frequencies, "", &waves))?;
+        let times = Csv::new().real("time_s", waveforms.time_s().iter().copied());
+        report.table("waveforms.csv", &waveform_columns(times, "", &waveforms))?;
+        report.table("harmonics.csv", &harmonics_table(&waves))?;
+
+        let chart =
+            |title, port| rfcal_plot::waveforms(title, waveforms.time_s(), waveforms.volts(port), waveforms.amps(port));
+        let figure = Figure::new("Waveforms").panel(chart("Port 1", Port::One)).panel(chart("Port 2", Port::Two));
+        report.file("waveforms.svg", figure.to_svg());
+        let load_line = rfcal_plot::load_line("Load line", waveforms.volts(Port::Two), waveforms.amps(Port::Two));
+        report.file("load_line.svg", load_line.to_svg());
+
+        let performance = rfcal_twoport::performance(&waves, device.bias()[1]);
+        let show = |figure: Option<f64>, unit| figure.map_or("undefined".into(), |value| format!("{value:.2} {unit}"));
+        report.say(format!(
+            "output {}, power gain {}, drain efficiency {}, peak v2 {:.2} V",
+            show(performance.output_dbm(), "dBm"),
+            show(performance.gain_db(), "dB"),
+            show(performance.drain_efficiency_pct(), "%"),
+            waveforms.peak_volts(Port::Two),
+        ));
+    }
+    if job.absolute.is_some() {
+        report.calibration(correction, &job.notes)?;
+    }
+    Ok(inputs.close(report))
+}

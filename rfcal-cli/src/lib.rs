@@ -1,1 +1,0 @@
-//! The rfcal program: calibration jobs on recorded files.

@@ -1,0 +1,57 @@
+//! The `rfcal` program: read a job, call the library, write the results.
+
+mod commands;
+mod inputs;
+mod job;
+mod output;
+mod relative;
+mod standard;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser};
+
+use crate::output::Report;
+
+/// Calibrates recorded RF measurements. `rfcal COMMAND --help` shows a sample job.
+#[derive(Debug, Parser)]
+#[command(name = "rfcal", version)]
+enum Command {
+    /// Calibrate a network analyzer, and correct S-parameters
+    #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/vna.toml")))]
+    Vna(JobArguments),
+    /// Turn raw receiver readings into voltage and current waveforms
+    #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/waveform.toml")))]
+    Waveform(JobArguments),
+    /// Rewrite a Touchstone file as S-parameters in hertz, real and imaginary
+    Convert(commands::convert::Arguments),
+}
+
+#[derive(Debug, Args)]
+struct JobArguments {
+    /// The job, in TOML. Paths in it are relative to it
+    job: PathBuf,
+    /// The folder for the results. A failed run writes nothing
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+fn run(command: Command) -> anyhow::Result<()> {
+    let (report, folder): (Report, PathBuf) = match command {
+        Command::Vna(arguments) => (commands::vna::run(&arguments.job)?, arguments.out),
+        Command::Waveform(arguments) => (commands::waveform::run(&arguments.job)?, arguments.out),
+        Command::Convert(arguments) => commands::convert::run(&arguments)?,
+    };
+    report.deliver(&folder)
+}
+
+fn main() -> ExitCode {
+    match run(Command::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Tests that cross crates: each method against the forward simulator.
+
+mod absolute;
+mod relative;
+mod relative_faults;
+mod support;
