@@ -7,7 +7,7 @@ use rfcal_core::{Complex64, DcPoint, Error, Frequency, Grid, Matrix, Matrix2, Ne
 use crate::circuit::{Termination, apply};
 use crate::harmonic_balance::{Circuit, CurrentSource, Embedding, HARMONICS};
 
-/// A 28 V GaN HEMT that gives about 4.5 W at 1 GHz from 20 dBm, in class AB. Port 1 is its gate.
+/// A 28 V GaN HEMT that gives about 4 W at 1 GHz from 20 dBm, in class AB. Port 1 is its gate.
 ///
 /// Its one nonlinear part is the [drain current](Transistor::drain_current). Around that lie:
 ///
@@ -16,7 +16,7 @@ use crate::harmonic_balance::{Circuit, CurrentSource, Embedding, HARMONICS};
 /// | In series with the gate | 8 Ω |
 /// | Gate to source | 2.5 pF, and 40 Ω that keep it stable |
 /// | Gate to drain | 0.04 pF |
-/// | Drain to source | 0.9 pF and 800 Ω |
+/// | Drain to source | 0.82 pF and 1200 Ω |
 ///
 /// The resistors carry no DC, so the gate draws none. Nothing heats up or breaks down.
 ///
@@ -76,16 +76,16 @@ impl Default for Transistor {
             channel: Channel {
                 threshold_volts: -1.55,
                 cut_off_volts: 0.15,
-                knee_volts: 3.5,
+                knee_volts: 2.0,
                 siemens: 0.33,
                 saturated_amps: 1.4,
             },
             gate_ohm: 8.0,
             gate_source_ohm: 40.0,
-            drain_source_ohm: 800.0,
+            drain_source_ohm: 1200.0,
             gate_source_farad: 2.5e-12,
             gate_drain_farad: 0.04e-12,
-            drain_source_farad: 0.9e-12,
+            drain_source_farad: 0.82e-12,
         }
     }
 }
