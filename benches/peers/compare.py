@@ -1,0 +1,77 @@
+"""Measures the rows and prints the table. `run.py` starts it among the peers."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rows import ROWS, Job, Row
+
+# The two sides take turns, so that a busy spell of the machine hits both.
+ROUNDS = 5
+LEAST_SECONDS = 0.3
+HEADINGS = "Work|Peer|Peer, ns a point|rfcal, ns a point|Ratio|Target|Difference|Result"
+
+
+def best(job: Job) -> tuple[float, Any]:
+    """The shortest time of one round, and what the work returned."""
+    begun, shortest = time.perf_counter(), float("inf")
+    while True:
+        start = time.perf_counter()
+        result = job.work()
+        end = time.perf_counter()
+        shortest = min(shortest, end - start)
+        if end - begun >= LEAST_SECONDS:
+            return shortest, result
+        del result
+
+
+def measure(row: Row, rfcal: str) -> bool:
+    """Prints the row. Returns whether the results agree and the target holds."""
+    ours = theirs = float("inf")
+    with tempfile.TemporaryDirectory() as directory:
+        job = row.prepare(Path(directory), row.points)
+        for _ in range(ROUNDS):
+            printed = subprocess.check_output([rfcal, "--row", row.name, directory])
+            seconds, result = best(job)
+            ours, theirs = min(ours, float(printed)), min(theirs, seconds)
+        numbers = np.fromfile(Path(directory) / "result.bin", "<c16")
+        difference = float(np.abs(numbers - job.numbers(result)).max())
+    verdict = "met" if theirs / ours >= row.target else "too slow"
+    if not difference <= row.tolerance:
+        verdict = "results differ"
+    cells = [
+        f"{row.title}, {row.points:,} points",
+        f"{row.peer} {version(row.peer)}",
+        *(f"{seconds * 1e9 / row.points:,.1f}" for seconds in (theirs, ours)),
+        f"{theirs / ours:,.1f}",
+        f"{row.target:g}",
+        f"{difference:.0e}",
+        verdict,
+    ]
+    print_line(cells)
+    return verdict == "met"
+
+
+def print_line(cells: list[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def main(rfcal: str, *names: str) -> int:
+    known = dict.fromkeys(row.name for row in ROWS)
+    for name in names:
+        if name not in known:
+            sys.exit(f"error: no row is named {name}; choose from {', '.join(known)}")
+    headings = HEADINGS.split("|")
+    print_line(headings)
+    print_line(["---"] * len(headings))
+    met = [measure(row, rfcal) for row in ROWS if not names or row.name in names]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

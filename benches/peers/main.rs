@@ -1,0 +1,106 @@
+//! rfcal's side of the comparison that `run.py` makes: `peers --row NAME DIRECTORY`.
+//!
+//! A row reads its inputs from the directory, writes `result.bin` there, and prints its best time in seconds.
+//! Each `.bin` file holds complex numbers as pairs of little-endian doubles, one trace after another.
+
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+use std::{env, fs};
+
+use rfcal_core::{Complex64, Grid, MeasuredStandard, Network, Raw, Standard};
+use rfcal_twoport::{Thru, solt};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// The best time, and the numbers to compare with the peer's.
+type Outcome = (Duration, Vec<Complex64>);
+
+const LEAST_RUNS: usize = 3;
+const LEAST_TIME: Duration = Duration::from_millis(300);
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    // `cargo bench` and `cargo test` start every bench target, and bring no data.
+    let [flag, row, directory] = arguments.as_slice() else { return Ok(()) };
+    if flag != "--row" {
+        return Ok(());
+    }
+    let data = Data(directory.into());
+    let (time, result) = match row.as_str() {
+        "solt" => solt_solve(&data)?,
+        "correct" => correction(&data)?,
+        _ => return Err(format!("there is no row named {row}").into()),
+    };
+    data.write("result", &result)?;
+    println!("{:e}", time.as_secs_f64());
+    Ok(())
+}
+
+fn solt_solve(data: &Data) -> Result<Outcome> {
+    let (port1, port2, thru) = (data.standards(1)?, data.standards(2)?, Thru::new(data.raw("raw-thru")?));
+    let (time, calibration) = best(|| solt(black_box(&port1), &port2, &thru))?;
+    Ok((time, flatten(&calibration.correct(&data.raw("raw-device")?)?)))
+}
+
+fn correction(data: &Data) -> Result<Outcome> {
+    let calibration = solt(&data.standards(1)?, &data.standards(2)?, &Thru::new(data.raw("raw-thru")?))?;
+    let raw = data.raw("raw-device")?;
+    let (time, device) = best(|| calibration.correct(black_box(&raw)))?;
+    Ok((time, flatten(&device)))
+}
+
+/// The shortest of many runs, since other load on the machine only ever adds time.
+fn best<T, E>(mut work: impl FnMut() -> std::result::Result<T, E>) -> std::result::Result<(Duration, T), E> {
+    let (begun, mut shortest, mut runs) = (Instant::now(), Duration::MAX, 0);
+    loop {
+        let start = Instant::now();
+        let result = black_box(work()?);
+        shortest = shortest.min(start.elapsed());
+        runs += 1;
+        if runs >= LEAST_RUNS && begun.elapsed() >= LEAST_TIME {
+            return Ok((shortest, result));
+        }
+    }
+}
+
+fn flatten(network: &Network) -> Vec<Complex64> {
+    network.traces().flat_map(|(_, _, trace)| trace).copied().collect()
+}
+
+/// The directory that both sides share.
+struct Data(PathBuf);
+
+impl Data {
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.join(format!("{name}.bin"))
+    }
+
+    fn read(&self, name: &str) -> Result<Vec<Complex64>> {
+        let path = self.path(name);
+        let bytes = fs::read(&path).map_err(|error| format!("{}: {error}", path.display()))?;
+        let (pairs, _) = bytes.as_chunks::<8>().0.as_chunks::<2>();
+        Ok(pairs.iter().map(|&[re, im]| Complex64::new(f64::from_le_bytes(re), f64::from_le_bytes(im))).collect())
+    }
+
+    fn write(&self, name: &str, values: &[Complex64]) -> Result<()> {
+        let bytes: Vec<u8> = values.iter().flat_map(|value| [value.re, value.im]).flat_map(f64::to_le_bytes).collect();
+        Ok(fs::write(self.path(name), bytes)?)
+    }
+
+    fn network(&self, name: &str) -> Result<Network> {
+        let grid = Grid::from_hz(self.read("hz")?.iter().map(|hz| hz.re))?;
+        Ok(Network::from_traces(&grid, self.read(name)?.chunks(grid.points()).map(<[_]>::to_vec))?.named(name))
+    }
+
+    fn raw(&self, name: &str) -> Result<Raw<Network>> {
+        Ok(Raw::new(self.network(name)?)?)
+    }
+
+    fn standards(&self, port: usize) -> Result<Vec<MeasuredStandard>> {
+        let measured = |name| -> Result<_> {
+            Ok(Standard::from_data(self.network(name)?).measured(self.raw(&format!("raw-{name}-{port}"))?))
+        };
+        ["short", "open", "load"].into_iter().map(measured).collect()
+    }
+}
