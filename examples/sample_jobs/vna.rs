@@ -10,7 +10,11 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
     let simulator = Simulator::new(1);
     let load = Standard::load_with_resistance(50.5).behind(Offset::new(10e-12));
     load.network(&grid, 50.0)?.write(folder.join("load_definition.s1p"))?;
-    for standard in [Standard::open_with_capacitance(&[50e-15]).behind(Offset::new(30e-12)), Standard::short(), load] {
+    for standard in [
+        Standard::open_with_capacitance(&[50e-15]).behind(Offset::new(30e-12)),
+        Standard::short().behind(Offset::new(32e-12)),
+        load,
+    ] {
         for port in Port::BOTH {
             let raw = simulator.raw_reflection(port, &standard.network(&grid, 50.0)?)?;
             raw.uncorrected().write(folder.join(format!("{}{}.s1p", standard.name(), port.number())))?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use rfcal::files::Csv;
 use rfcal::sim::Simulator;
 use rfcal::twoport::acquire::{MeasureCable, MeasureDevice, MeasureStandards, Stimulus};
-use rfcal::twoport::{Cable, sol_thru};
+use rfcal::twoport::{Cable, Waveforms, sol_thru};
 use rfcal::{Complex64, Frequency, Grid, Matrix2, Network, Port, Power, Standard};
 
 pub(crate) fn write(folder: &Path) -> crate::Result {
@@ -41,7 +41,8 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
     let relative = sol_thru(standards.port(Port::One), &standards.thru()?)?;
     let correction = relative.with_cable(&Cable::new(cable, receiver), &readings)?;
     let device = bench.run(&MeasureDevice::new(&correction, [Power::from_dbm(20.0)]))?.remove(0);
-    println!("waveform: bias {:?}", device.bias);
+    let truth = Waveforms::new(&simulator.last_waves().ok_or("no reading")?, device.bias, 128)?;
+    Csv::new().real("v2_v", truth.volts(Port::Two).to_vec()).write(folder.join("truth.csv"))?;
     let mut columns = table();
     for port in Port::BOTH {
         let waves = device.waves.uncorrected().port(port);

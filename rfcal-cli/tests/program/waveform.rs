@@ -1,13 +1,12 @@
 use crate::support::Sample;
 
 #[test]
-fn the_sample_job_gives_one_period_about_its_bias() {
+fn the_sample_job_recovers_the_simulated_drain_voltage() {
     let sample = Sample::new("waveform");
     assert_eq!(sample.run("out"), "");
     let volts = sample.column("out/waveforms.csv", "v2_v");
     assert_eq!(volts.len(), 128);
-    assert!((volts.iter().sum::<f64>() / 128.0 - 28.0).abs() < 1e-9);
-    assert!(volts.iter().all(|&v| (-2.0..70.0).contains(&v)) && volts.iter().any(|&v| v > 40.0));
+    assert!(volts.iter().zip(sample.column("truth.csv", "v2_v")).all(|(got, want)| (got - want).abs() < 1e-9));
     sample.is_in_the_help();
 }
 
