@@ -145,7 +145,11 @@ impl Standard {
         self.network_at(Port::One, grid, reference_ohm)
     }
 
-    pub(crate) fn network_at(&self, port: Port, grid: &Grid, reference_ohm: f64) -> Result<Network> {
+    /// As [`Standard::network`], at a given port. That matters for two-port data only.
+    ///
+    /// # Errors
+    /// As [`Standard::network`].
+    pub fn network_at(&self, port: Port, grid: &Grid, reference_ohm: f64) -> Result<Network> {
         self.validate()?;
         let polynomial = |terms: &[f64], f: Frequency| terms.iter().rev().fold(0.0, |sum, term| sum * f.hz() + term);
         let reactive = |terms: &[f64], f: Frequency| Complex64::new(0.0, f.angular() * polynomial(terms, f));

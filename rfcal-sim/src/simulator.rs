@@ -67,7 +67,6 @@ impl Simulator {
 
     /// Sets the true one-port standards, which the operator finds by name. The default is the ideal kit.
     ///
-    /// A standard that is defined by two-port data presents its S11 at either port.
     #[must_use]
     pub fn with_kit(self, standards: impl IntoIterator<Item = Standard>) -> Self {
         let kit = standards.into_iter().collect();

@@ -189,7 +189,7 @@ impl State {
         match &self.connection {
             None => Ok(vec![Matrix2::IDENTITY; grid.points()]),
             Some(Connection::OnePort { standard, port }) => {
-                let network = self.standard(standard)?.network(grid, Z0)?;
+                let network = self.standard(standard)?.network_at(*port, grid, Z0)?;
                 Ok(network.s(1, 1)?.iter().map(|&reflection| alone_at(*port, reflection)).collect())
             }
             Some(Connection::TwoPort { standard }) => {

@@ -56,10 +56,8 @@ fn least_squares(criterion: &mut Criterion) {
 }
 
 fn main() -> Result<()> {
-    let (mut criterion, grid) = (Criterion::default().configure_from_args(), sweep(POINTS)?);
-    networks(&mut criterion, &grid)?;
-    standards(&mut criterion, &grid)?;
-    least_squares(&mut criterion);
-    criterion.final_summary();
+    networks(criterion, &grid)?;
+    standards(criterion, &grid)?;
+    least_squares(criterion);
     Ok(())
 }

@@ -29,13 +29,11 @@ fn main() -> Result<()> {
     read_touchstone()?;
     read_table()?;
 
-    let mut criterion = Criterion::default().configure_from_args();
     let mut group = criterion.benchmark_group("files");
     group.throughput(Throughput::Elements(POINTS as u64));
     group.bench_function("read a two-port", |bencher| bencher.iter(read_touchstone));
     group.bench_function("write a two-port", |bencher| bencher.iter(|| black_box(&file).to_bytes("a.s2p")));
     group.bench_function("read a table of waves", |bencher| bencher.iter(read_table));
     group.finish();
-    criterion.final_summary();
     Ok(())
 }

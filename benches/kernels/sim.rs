@@ -1,10 +1,8 @@
 //! The simulator's harmonic balance, and its analyzer sweep.
 
-#![allow(missing_docs, reason = "criterion's macros make public functions")]
-
 use std::hint::black_box;
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use criterion::Criterion;
 use rfcal_core::{Angle, Complex64, Frequency, Grid, Network, Power};
 use rfcal_sim::{Simulator, Termination, Transistor};
 
@@ -27,5 +25,7 @@ fn sweep(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, harmonic_balance, sweep);
-criterion_main!(benches);
+pub(crate) fn run(criterion: &mut Criterion) {
+    harmonic_balance(criterion);
+    sweep(criterion);
+}

@@ -1,15 +1,13 @@
 //! The two-port solvers, the correction and the waveform sum.
 
-#![allow(missing_docs, reason = "criterion's macros define public items")]
-
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 use rfcal::sim::Simulator;
 use rfcal::twoport::{self, Cable, CableReadings, Thru, Waveforms};
 use rfcal::{Complex64, DcPoint, Frequency, Grid, Network, Port, Standard, Waves};
 
 const POINTS: usize = 10_001;
 
-fn twoport(criterion: &mut Criterion) {
+pub(crate) fn run(criterion: &mut Criterion) {
     let grid = Grid::linear(Frequency::from_ghz(0.1), Frequency::from_ghz(20.0), POINTS).unwrap();
     let simulator = Simulator::new(1);
     let [port1, port2] = Port::BOTH.map(|port| {
@@ -41,6 +39,3 @@ fn twoport(criterion: &mut Criterion) {
     group.bench_function("waveforms", |b| b.iter(|| Waveforms::new(&waves, [DcPoint::default(); 2], POINTS).unwrap()));
     group.finish();
 }
-
-criterion_group!(benches, twoport);
-criterion_main!(benches);

@@ -1,0 +1,15 @@
+//! Every numeric kernel under criterion: `cargo bench --bench kernels [FILTER]`.
+
+mod core;
+mod files;
+mod sim;
+mod twoport;
+
+fn main() {
+    let mut criterion = criterion::Criterion::default().configure_from_args();
+    core::run(&mut criterion);
+    files::run(&mut criterion);
+    sim::run(&mut criterion);
+    twoport::run(&mut criterion);
+    criterion.final_summary();
+}
