@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 pub use rfcal_core::*;
+#[cfg(feature = "loadpull")]
+pub use rfcal_loadpull as loadpull;
 #[cfg(feature = "plot")]
 pub use rfcal_plot as plot;
 #[cfg(feature = "sim")]
