@@ -1,0 +1,56 @@
+//! The points of a sweep, and what is doubtful about them.
+
+use std::collections::BTreeMap;
+
+use rfcal_core::{Warning, WarningKind};
+use serde::{Deserialize, Serialize};
+
+use crate::{Flag, LoadPoint};
+
+/// The points of a sweep in the order of their measurement, flagged ones included.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sweep {
+    points: Vec<LoadPoint>,
+    reference_ohm: f64,
+}
+
+impl Sweep {
+    /// A sweep whose reflections refer to `reference_ohm`.
+    pub fn new(points: Vec<LoadPoint>, reference_ohm: f64) -> Self {
+        Self { points, reference_ohm }
+    }
+
+    /// Every point.
+    pub fn points(&self) -> &[LoadPoint] {
+        &self.points
+    }
+
+    /// The impedance that the reflections refer to.
+    pub fn reference_ohm(&self) -> f64 {
+        self.reference_ohm
+    }
+
+    /// A warning for each kind of flag, with the numbers of its points, from 1.
+    pub fn warnings(&self) -> Vec<Warning> {
+        const SHOWN: usize = 10;
+        let mut flagged: BTreeMap<Flag, Vec<usize>> = BTreeMap::new();
+        for (index, point) in self.points.iter().enumerate() {
+            point.flags.iter().for_each(|&flag| flagged.entry(flag).or_default().push(index + 1));
+        }
+        let warning = |(flag, numbers): (Flag, Vec<usize>)| {
+            let kind = match flag {
+                Flag::ActiveLoad | Flag::ImpossibleEfficiency => WarningKind::Inconsistent,
+                _ => WarningKind::Undefined,
+            };
+            let shown = numbers.iter().take(SHOWN).map(usize::to_string).collect::<Vec<_>>().join(", ");
+            let place = match numbers.len() {
+                1 => format!("point {shown}"),
+                ..=SHOWN => format!("points {shown}"),
+                count => format!("points {shown} and {} more", count - SHOWN),
+            };
+            Warning::new(kind, format!("{place}: {flag}"))
+        };
+        flagged.into_iter().map(warning).collect()
+    }
+}
