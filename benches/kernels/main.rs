@@ -1,5 +1,6 @@
 //! Every numeric kernel under criterion: `cargo bench --bench kernels [FILTER]`.
 
+mod contour;
 mod core;
 mod files;
 mod sim;
@@ -7,6 +8,7 @@ mod twoport;
 
 fn main() {
     let mut criterion = criterion::Criterion::default().configure_from_args();
+    contour::run(&mut criterion);
     core::run(&mut criterion);
     files::run(&mut criterion);
     sim::run(&mut criterion);

@@ -20,6 +20,7 @@
 //! ```
 
 pub mod bench;
+pub mod contour;
 pub mod files;
 pub mod instrument;
 pub mod linalg;

@@ -1,6 +1,7 @@
 //! The core types against closed forms and forward models.
 
 mod bench;
+mod contour;
 mod error_box;
 mod interpolation;
 mod kit;
