@@ -24,6 +24,8 @@ enum Command {
     /// Turn raw receiver readings into voltage and current waveforms
     #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/waveform.toml")))]
     Waveform(JobArguments),
+    /// Draw load-pull contours and find the best loads, from a table or an MDIF file
+    Contours(commands::contours::Arguments),
     /// Rewrite a Touchstone file as S-parameters in hertz, real and imaginary
     Convert(commands::convert::Arguments),
 }
@@ -41,6 +43,7 @@ fn run(command: Command) -> anyhow::Result<()> {
     let (report, folder): (Report, PathBuf) = match command {
         Command::Vna(arguments) => (commands::vna::run(&arguments.job)?, arguments.out),
         Command::Waveform(arguments) => (commands::waveform::run(&arguments.job)?, arguments.out),
+        Command::Contours(arguments) => commands::contours::run(&arguments)?,
         Command::Convert(arguments) => commands::convert::run(&arguments)?,
     };
     report.deliver(&folder)

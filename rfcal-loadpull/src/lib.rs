@@ -3,9 +3,13 @@
 pub mod acquire;
 
 mod error;
+mod map;
+mod mdif;
 mod point;
 mod sweep;
 
 pub use error::{Error, Result};
+pub use map::{BestLoad, LoadMap};
+pub use mdif::{RecordedSweep, WaveScale};
 pub use point::{Flag, LoadPoint, Metric};
 pub use sweep::Sweep;

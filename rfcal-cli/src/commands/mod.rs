@@ -1,5 +1,7 @@
 //! A module for each command. Each turns its job into a [`Report`](crate::output::Report).
 
+pub(crate) mod contours;
 pub(crate) mod convert;
+pub(crate) mod load_report;
 pub(crate) mod vna;
 pub(crate) mod waveform;

@@ -1,5 +1,6 @@
 //! The program, run on copies of the sample jobs.
 
+mod contours;
 mod support;
 mod vna;
 mod waveform;

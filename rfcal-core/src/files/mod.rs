@@ -1,4 +1,4 @@
-//! File formats: Touchstone, tables and stored calibrations.
+//! File formats: Touchstone, MDIF, tables and stored calibrations.
 //!
 //! Readers take UTF-8, UTF-16 and Windows-1252 with any line ending, stay within [`Limits`], and refuse what is
 //! ambiguous rather than guess. Writers use numbers that read back exactly, and replace a file whole or not at all.
@@ -17,6 +17,7 @@
 mod cells;
 mod csv;
 mod disk;
+mod mdif;
 mod numbers;
 mod options;
 mod storage;
@@ -25,6 +26,7 @@ mod text;
 mod touchstone;
 
 pub use self::csv::Csv;
+pub use mdif::{Mdif, MdifBlock};
 pub use options::{Limits, ReadOptions, Repeats};
 pub use storage::{Storable, Stored, stored_kind};
 pub use table::Table;

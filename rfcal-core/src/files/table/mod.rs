@@ -151,6 +151,14 @@ impl Table {
         quantities.any(|quantity| self.headings.iter().any(|heading| quantity.is_named_by(heading)))
     }
 
+    /// The names of the columns that stand for none of these complex stems and real names.
+    pub fn other_columns(&self, stems: &[&str], names: &[&str]) -> Vec<&str> {
+        let parts = stems.iter().flat_map(|stem| Quantity::parts(stem));
+        let known: Vec<Quantity> = parts.chain(names.iter().map(|name| Quantity::real(name))).collect();
+        let others = self.headings.iter().filter(|heading| !known.iter().any(|known| known.is_named_by(heading)));
+        others.map(|heading| heading.name.as_str()).filter(|name| !name.is_empty()).collect()
+    }
+
     /// An [`Error::Malformed`] that names the file and the line of a row.
     pub fn error(&self, row: usize, found: impl ToString, expected: impl ToString) -> Error {
         malformed(&self.name, self.rows.get(row).map(|row| row.line), found, expected)
