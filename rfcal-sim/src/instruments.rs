@@ -217,7 +217,8 @@ impl PowerMeter for Handle {
 impl Tuner for Handle {
     fn move_to(&mut self, codes: &[f64]) -> InstrumentResult {
         self.call(|state| {
-            state.tuners[self.index()] = TunerCodes::new(codes).map_err(|e| Refusal(ErrorKind::OutOfRange, e))?;
+            let codes = TunerCodes::new(codes).map_err(|e| Refusal(ErrorKind::OutOfRange, e))?;
+            state.tuners[self.index()] = codes.scattered(state.tuner_repeatability, &mut state.random)?;
             Ok(())
         })
     }

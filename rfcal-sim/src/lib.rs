@@ -46,6 +46,7 @@ mod circuit;
 mod hardware;
 mod harmonic_balance;
 mod instruments;
+mod load_path;
 mod readings;
 mod simulator;
 mod smooth;

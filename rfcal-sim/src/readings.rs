@@ -146,6 +146,9 @@ impl State {
         if let Some(Connection::PowerSensor(port)) = self.connection {
             at_sensor = *port.of(&self.tone(port.of(&self.sources).frequency)?.waves);
         }
+        if self.connection == Some(Connection::Device) {
+            at_sensor = self.behind_load_tuner()?;
+        }
         let arriving = Power::of_wave(self.noisy(at_sensor.a)?);
         if !self.meter_reads_absorbed {
             return Ok(MeterReading::Incident(arriving));

@@ -53,6 +53,13 @@ impl Simulator {
         self.with(|state| state.leakage = magnitude)
     }
 
+    /// Makes each move of a tuner miss its reflection by a complex Gaussian error of this rms magnitude. Its
+    /// position still reads as commanded, and [`Simulator::present_loads`] stays exact. The default is none.
+    #[must_use]
+    pub fn with_tuner_repeatability(self, rms_gamma: f64) -> Self {
+        self.with(|state| state.tuner_repeatability = rms_gamma)
+    }
+
     /// Makes the receiver's response 1 at every frequency.
     #[must_use]
     pub fn with_flat_receiver(self) -> Self {
@@ -126,7 +133,8 @@ impl Simulator {
         self.handle(Role::Receiver)
     }
 
-    /// A power meter with a mismatched sensor. It reads only noise unless the sensor is connected.
+    /// A power meter with a mismatched sensor. While the device is connected, the sensor ends the load tuner
+    /// and reads the fundamental. Otherwise it reads only noise unless the sensor is connected.
     pub fn power_meter(&self) -> impl PowerMeter + Clone + Debug + Send + use<> {
         self.handle(Role::PowerMeter)
     }
@@ -137,6 +145,9 @@ impl Simulator {
     /// Its codes are a magnitude from 0 to 1 and a phase in degrees for the fundamental, and then optionally for
     /// harmonics 2 to 7. They are not the reflection that the device sees. At a magnitude of 0, and at a harmonic
     /// without codes, the tuner is transparent.
+    ///
+    /// `Connection::LoadTuner` puts the lossy path from port 2's connector to the far end of its tuner between
+    /// the ports. The fundamental's codes then hold at every frequency.
     pub fn tuner(&self, port: Port) -> impl Tuner + Clone + Debug + Send + use<> {
         self.handle(Role::Tuner(port))
     }

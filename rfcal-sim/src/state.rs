@@ -65,6 +65,7 @@ pub(crate) struct State {
     pub(crate) random: Random,
     pub(crate) noise: f64,
     pub(crate) leakage: f64,
+    pub(crate) tuner_repeatability: f64,
     pub(crate) flat_receiver: bool,
     pub(crate) meter_reads_absorbed: bool,
     pub(crate) kit: Vec<Standard>,
@@ -128,6 +129,7 @@ impl State {
             random,
             noise: 0.0,
             leakage: 0.0,
+            tuner_repeatability: 0.0,
             flat_receiver: false,
             meter_reads_absorbed: false,
             kit: Standard::ideal_kit().into(),
@@ -200,6 +202,7 @@ impl State {
                 Device::Transistor(transistor) => matrices(&transistor.small_signal(grid, self.bias_volts())?),
             },
             Some(Connection::PowerSensor(port)) => one_port(*port, &|f| hardware.sensor_reflection.at(f)),
+            Some(Connection::LoadTuner) => Ok(grid.iter().map(|frequency| self.load_path(frequency)).collect()),
             Some(Connection::Comb(port)) => one_port(*port, &|f| hardware.comb_reflection.at(f)),
             Some(Connection::CableToReceiver) => {
                 one_port(Port::One, &|f| hardware.cable(f).input_reflection(hardware.receiver_reflection.at(f)))

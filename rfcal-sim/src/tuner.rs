@@ -1,18 +1,25 @@
 //! A passive harmonic tuner between a source and its coupler.
 
+use rand::RngExt;
+use rand_distr::StandardNormal;
 use rfcal_core::{Angle, Complex64, Error, Frequency, Result};
 
 use crate::Transistor;
 use crate::circuit::{Termination, discontinuity, load_for};
 use crate::hardware::TestPort;
+use crate::smooth::Random;
 
 /// A magnitude and a phase in degrees for each harmonic, from the fundamental up.
 #[derive(Clone, Debug)]
-pub(crate) struct TunerCodes(Vec<f64>);
+pub(crate) struct TunerCodes {
+    codes: Vec<f64>,
+    /// Where the probes came to rest, for each harmonic. The magnitude is at most 1.
+    reached: Vec<Complex64>,
+}
 
 impl Default for TunerCodes {
     fn default() -> Self {
-        Self(vec![0.0; 2])
+        Self { codes: vec![0.0; 2], reached: vec![Complex64::ZERO] }
     }
 }
 
@@ -29,7 +36,25 @@ impl TunerCodes {
                 return Err(Error::invalid("the tuner's magnitude", magnitude, "0 to 1"));
             }
         }
-        Ok(Self(codes.to_vec()))
+        let reached = pairs.iter().map(|&[magnitude, degrees]| Angle::from_degrees(degrees).phasor(magnitude));
+        Ok(Self { codes: codes.to_vec(), reached: reached.collect() })
+    }
+
+    /// The same codes, with probes that missed their places.
+    pub(crate) fn scattered(mut self, rms: f64, random: &mut Random) -> Result<Self> {
+        if Error::require_non_negative("the tuner's repeatability", rms)? > 0.0 {
+            for reached in &mut self.reached {
+                let unit = Complex64::new(random.sample(StandardNormal), random.sample(StandardNormal));
+                *reached += unit * (rms * std::f64::consts::FRAC_1_SQRT_2);
+                *reached /= reached.norm().max(1.0);
+            }
+        }
+        Ok(self)
+    }
+
+    /// What the probes return at one harmonic, if it has codes.
+    pub(crate) fn probes(&self, port: &TestPort, harmonic: usize, frequency: Frequency) -> Option<Complex64> {
+        self.reached.get(harmonic - 1).map(|reached| port.tuner.at(frequency) * reached)
     }
 
     /// The codes that give these reflections at the connector.
@@ -51,7 +76,7 @@ impl TunerCodes {
     }
 
     pub(crate) fn as_slice(&self) -> &[f64] {
-        &self.0
+        &self.codes
     }
 
     /// The source `behind` the tuner, as the coupler sees it at one harmonic. Its available power stays the same.
@@ -62,8 +87,7 @@ impl TunerCodes {
         frequency: Frequency,
         behind: Termination,
     ) -> Termination {
-        let Some(&[magnitude, degrees]) = self.0.as_chunks::<2>().0.get(harmonic - 1) else { return behind };
-        let probes = port.tuner.at(frequency) * Angle::from_degrees(degrees).phasor(magnitude);
+        let Some(probes) = self.probes(port, harmonic, frequency) else { return behind };
         let reflection = discontinuity(behind.reflection).input_reflection(probes);
         let passed = ((1.0 - reflection.norm_sqr()) / (1.0 - behind.reflection.norm_sqr())).sqrt();
         Termination::new(reflection, behind.source * passed)

@@ -25,6 +25,8 @@ pub enum Connection {
     },
     /// The device under test.
     Device,
+    /// The load tuner between the ports. Port 1 takes the connector that otherwise faces the device.
+    LoadTuner,
     /// The power sensor at a port.
     PowerSensor(Port),
     /// The comb generator's output at a port. The source drives the comb generator.
@@ -39,6 +41,7 @@ impl fmt::Display for Connection {
             Self::OnePort { standard, port } => write!(f, "the {standard} to {port}"),
             Self::TwoPort { standard } => write!(f, "the {standard} between ports 1 and 2"),
             Self::Device => f.write_str("the device under test"),
+            Self::LoadTuner => f.write_str("the load tuner between ports 1 and 2, with its device side at port 1"),
             Self::PowerSensor(port) => write!(f, "the power sensor to {port}"),
             Self::Comb(port) => write!(f, "the comb generator to {port}"),
             Self::CableToReceiver => f.write_str("the cable from port 1 to the receiver's b2 input"),

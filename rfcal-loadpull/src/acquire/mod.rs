@@ -1,3 +1,7 @@
 //! Procedures that take the readings. Run them with [`Bench::run`](rfcal_core::bench::Bench::run).
 
 pub use rfcal_core::instrument::{DcSupply, Instrument, Operator, PowerMeter, SignalSource, Tuner, WaveReceiver};
+
+mod precharacterized;
+
+pub use precharacterized::{CharacterizeTuner, MeterSweep};
