@@ -30,7 +30,7 @@ fn by_distance(mesh: &Mesh, point: usize) -> Vec<(usize, f64)> {
     all
 }
 
-/// The widest radius over which a quadratic misses the values by little more than their noise.
+/// A wide radius over which a quadratic still misses the values by no more than their noise.
 fn radius_for_noise(mesh: &Mesh, point: usize) -> Option<f64> {
     let near = by_distance(mesh, point);
     let farthest = near.last()?.1;
@@ -46,7 +46,9 @@ fn radius_for_noise(mesh: &Mesh, point: usize) -> Option<f64> {
     variances.sort_by(f64::total_cmp);
     let noise = variances.get(variances.len() / 2)?;
     // The best point tends to be an outlier, which spoils narrow fits most: so a wider one may pass after they fail.
-    Some(fits.filter(|(_, fit)| fit.variance <= MISFIT * noise).last().map_or(narrowest, |(radius, _)| radius))
+    let widest = fits.filter(|(_, fit)| fit.variance <= MISFIT * noise).last().map_or(narrowest, |(radius, _)| radius);
+    // A misfit as large as the noise already flattens the top, and it falls with the fourth power of the radius.
+    Some(narrowest.max(widest / WIDENING))
 }
 
 fn climb(mesh: &Mesh, mut centre: Position, radius: f64) -> Option<(Position, f64)> {
