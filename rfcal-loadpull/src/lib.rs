@@ -2,6 +2,7 @@
 
 pub mod acquire;
 
+mod compression;
 mod error;
 mod map;
 mod mdif;
@@ -9,6 +10,7 @@ mod point;
 mod sweep;
 mod tuner_table;
 
+pub use compression::DriveCurves;
 pub use error::{Error, Result};
 pub use map::{BestLoad, LoadMap};
 pub use mdif::{RecordedSweep, WaveScale};

@@ -2,6 +2,7 @@
 
 mod absolute;
 mod precharacterized;
+mod real_time_procedures;
 mod relative;
 mod relative_faults;
 mod support;

@@ -5,3 +5,18 @@ pub use rfcal_core::instrument::{DcSupply, Instrument, Operator, PowerMeter, Sig
 mod precharacterized;
 
 pub use precharacterized::{CharacterizeTuner, MeterSweep};
+pub mod pattern;
+
+mod climb;
+mod drive_sweep;
+mod load_sweep;
+mod real_time;
+mod search;
+mod tune;
+mod tuner_map;
+
+pub use drive_sweep::DriveSweep;
+pub use load_sweep::LoadSweep;
+pub use search::{FindOptimum, Found};
+pub use tune::{Trial, TuneLoads, Tuned};
+pub use tuner_map::TunerMap;
