@@ -29,6 +29,15 @@ pub(crate) fn run(criterion: &mut Criterion) {
     group.bench_function("solt", |b| b.iter(|| twoport::solt(&port1, &port2, &thru).unwrap()));
     group.bench_function("sol_thru", |b| b.iter(|| twoport::sol_thru(&port1, &thru).unwrap()));
     group.bench_function("solr", |b| b.iter(|| twoport::solr(&port1, &port2, &thru, 0.0).unwrap()));
+    let short = rfcal::Matrix2::IDENTITY * -Complex64::ONE;
+    let reflect = simulator.raw_two_port(&Network::two_port(&grid, vec![short; POINTS]).unwrap()).unwrap();
+    let trl = twoport::Trl::new(reflect, twoport::ReflectKind::Short, 1.0)
+        .with_switch_terms(simulator.switch_terms(&grid).unwrap());
+    let trl = [0.0, 0.003, 0.008, 0.02, 0.05, 0.12].into_iter().fold(trl, |trl, length_m| {
+        trl.line(simulator.raw_two_port(&Network::line(&grid, length_m / 3e8, length_m).unwrap()).unwrap(), length_m)
+    });
+    group.bench_function("trl_six_lines", |b| b.iter(|| trl.solve().unwrap()));
+    group.bench_function("fixture_halves", |b| b.iter(|| calibration.fixture_halves().unwrap()));
     group.bench_function("correct", |b| b.iter(|| calibration.correct(&raw).unwrap()));
     group.bench_function("correct_into", |b| {
         b.iter(|| calibration.correct_into(&raw, buffers.each_mut().map(Vec::as_mut_slice)).unwrap());

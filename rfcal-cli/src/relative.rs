@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result};
 use rfcal_core::files::{Storable, stored_kind};
-use rfcal_core::{Diagnostics, Grid, MeasuredStandard, Network, Port, Raw, SwitchTerms};
-use rfcal_twoport::{OnePathCalibration, OnePortCalibration, Thru, TwoPortCalibration};
+use rfcal_core::{Diagnostics, Grid, MeasuredStandard, Network, Port, Raw, SwitchTerms, Trace};
+use rfcal_twoport::{OnePathCalibration, OnePortCalibration, ReflectKind, Thru, Trl, TrlSolution, TwoPortCalibration};
 use serde::Deserialize;
 
 use crate::inputs::Inputs;
@@ -18,6 +18,7 @@ enum Method {
     Solt,
     SolThru,
     Solr,
+    Trl,
 }
 
 #[derive(Debug, Deserialize)]
@@ -29,6 +30,11 @@ pub(crate) struct Keys {
     thru: Option<ThruKeys>,
     switch_terms: Option<TextOr<SwitchKeys>>,
     isolation: Option<String>,
+    lines: Option<Vec<LineKeys>>,
+    reflect: Option<ReflectKeys>,
+    permittivity_estimate: Option<f64>,
+    plane_shift_m: Option<f64>,
+    line_impedance_ohm: Option<f64>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -51,6 +57,29 @@ struct ThruKeys {
 struct SwitchKeys {
     forward: String,
     reverse: String,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct LineKeys {
+    measured: String,
+    length_m: f64,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ReflectKeys {
+    measured: String,
+    estimate: Estimate,
+    #[serde(default)]
+    offset_m: f64,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Estimate {
+    Short,
+    Open,
 }
 
 #[derive(Clone, Debug)]
@@ -125,7 +154,10 @@ impl Keys {
     /// The measured files, the one that sets the grid first.
     pub(crate) fn measured(&self) -> Vec<&str> {
         let standards = self.port1.iter().chain(&self.port2).flatten().map(|standard| &standard.measured);
-        standards.chain(self.thru.as_ref().map(|thru| &thru.measured)).map(String::as_str).collect()
+        let lines = self.lines.iter().flatten().map(|line| &line.measured);
+        let others =
+            self.thru.iter().map(|thru| &thru.measured).chain(self.reflect.iter().map(|reflect| &reflect.measured));
+        standards.chain(lines).chain(others).map(String::as_str).collect()
     }
 
     fn context(&self) -> &'static str {
@@ -135,27 +167,33 @@ impl Keys {
             Method::Solt => "the method `solt`",
             Method::SolThru => "the method `sol-thru`",
             Method::Solr => "the method `solr`",
+            Method::Trl => "the method `trl`",
         }
     }
 
     fn check(&self) -> Result<()> {
         let is = |methods: &[Method]| methods.contains(&self.method);
         let thru = self.thru.as_ref();
-        let one_port = self.method == Method::OnePort;
+        let (one_port, trl) = (self.method == Method::OnePort, self.method == Method::Trl);
+        let port1_alone = is(&[Method::OnePath, Method::SolThru]) || one_port && self.port1.is_some();
         let unused = [
-            (
-                "port2",
-                self.port2.is_some() && (is(&[Method::OnePath, Method::SolThru]) || one_port && self.port1.is_some()),
-            ),
-            ("thru", thru.is_some() && one_port),
-            ("isolation", self.isolation.is_some() && one_port),
+            ("port1", self.port1.is_some() && trl),
+            ("port2", self.port2.is_some() && (port1_alone || trl)),
+            ("thru", thru.is_some() && (one_port || trl)),
+            ("isolation", self.isolation.is_some() && (one_port || trl)),
             ("thru.delay_s", thru.is_some_and(|thru| thru.delay_s.is_some()) && !is(&[Method::Solr])),
             ("thru.definition", thru.is_some_and(|thru| thru.definition.is_some()) && is(&[Method::Solr])),
+            ("lines", self.lines.is_some() && !trl),
+            ("reflect", self.reflect.is_some() && !trl),
+            ("permittivity_estimate", self.permittivity_estimate.is_some() && !trl),
+            ("plane_shift_m", self.plane_shift_m.is_some() && !trl),
+            ("line_impedance_ohm", self.line_impedance_ohm.is_some() && !trl),
         ];
         refuse_unused(self.context(), &unused)
     }
 
-    pub(crate) fn solve(&self, sweeps: Sweeps<'_>) -> Result<Relative> {
+    /// The calibration, and for TRL what it learnt about its lines.
+    pub(crate) fn solve(&self, sweeps: Sweeps<'_>) -> Result<(Relative, Option<TrlSolution>)> {
         self.check()?;
         let context = self.context();
         let first = self.measured().first().copied().with_context(|| format!("{context} needs standards"))?;
@@ -168,7 +206,8 @@ impl Keys {
         };
         let (port1, port2) = (|| standards("port1", &self.port1), || standards("port2", &self.port2));
         let thru = || self.thru(sweeps, grid);
-        Ok(match self.method {
+        let calibration = match self.method {
+            Method::Trl => return self.solve_trl(sweeps, grid),
             Method::OnePort if self.port2.is_some() => {
                 Relative::OnePort(rfcal_twoport::one_port(&port2()?, Port::Two)?)
             }
@@ -180,7 +219,33 @@ impl Keys {
                 let delay_s = required(&required(&self.thru, "thru", context)?.delay_s, "thru.delay_s", context)?;
                 Relative::TwoPort(rfcal_twoport::solr(&port1()?, &port2()?, &thru()?, *delay_s)?)
             }
-        })
+        };
+        Ok((calibration, None))
+    }
+
+    fn solve_trl(&self, sweeps: Sweeps<'_>, grid: &Grid) -> Result<(Relative, Option<TrlSolution>)> {
+        let raw = |name: &str| sweeps.raw(sweeps.read(name, grid)?);
+        let reflect = required(&self.reflect, "reflect", self.context())?;
+        let kind = match reflect.estimate {
+            Estimate::Short => ReflectKind::Short,
+            Estimate::Open => ReflectKind::Open,
+        };
+        let permittivity = required(&self.permittivity_estimate, "permittivity_estimate", self.context())?;
+        let mut trl = Trl::new(raw(&reflect.measured)?, kind, *permittivity).with_reflect_offset(reflect.offset_m);
+        for line in required(&self.lines, "lines", self.context())? {
+            trl = trl.line(raw(&line.measured)?, line.length_m);
+        }
+        let mut solution = trl.with_switch_terms(self.switch_terms(sweeps, grid)?).solve()?;
+        if let Some(distance_m) = self.plane_shift_m {
+            solution = solution.shift_planes(distance_m)?;
+        }
+        let calibration = match self.line_impedance_ohm {
+            Some(ohms) => {
+                solution.renormalize(&Trace::from_fn(grid, |_| ohms.into())?, solution.calibration.reference_ohm())?
+            }
+            None => solution.calibration.clone(),
+        };
+        Ok((Relative::TwoPort(calibration), Some(solution)))
     }
 
     fn thru(&self, sweeps: Sweeps<'_>, grid: &Grid) -> Result<Thru> {

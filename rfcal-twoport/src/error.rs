@@ -22,6 +22,14 @@ pub enum Error {
         /// The first such frequency.
         frequency: Frequency,
     },
+    /// The lines of a TRL calibration measure alike, so they determine nothing.
+    #[error("the lines {} cannot be told apart at {frequency}: one sweep stored twice, 0 Hz, or whole half waves", lines.join(", "))]
+    SimilarLines {
+        /// The names of their data.
+        lines: Vec<String>,
+        /// The first such frequency.
+        frequency: Frequency,
+    },
     /// A wave that a step divides by is zero.
     #[error("{what} is zero at {frequency}")]
     NoSignal {

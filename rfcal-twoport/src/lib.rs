@@ -1,8 +1,8 @@
 //! Relative and absolute two-port calibration, and voltage and current waveforms.
 //!
 //! 1. **Acquire** readings with the procedures in [`acquire`], or read them from files.
-//! 2. **Solve** the relative calibration with [`one_port`], [`one_path`], [`solt`], [`sol_thru`] or
-//!    [`solr`]. For waves, go on with [`TwoPortCalibration::with_cable`], or with
+//! 2. **Solve** the relative calibration with [`one_port`], [`one_path`], [`solt`], [`sol_thru`],
+//!    [`solr`] or [`Trl`]. For waves, go on with [`TwoPortCalibration::with_cable`], or with
 //!    [`TwoPortCalibration::with_power_meter`] and [`with_comb`].
 //! 3. **Apply** it with `correct`, and turn corrected waves into [`Waveforms`].
 //!
@@ -30,6 +30,7 @@ pub mod acquire;
 mod absolute;
 mod calibration;
 mod error;
+mod fixture;
 mod kernel;
 mod known_thru;
 mod one_path;
@@ -38,16 +39,19 @@ mod path;
 mod root;
 mod terms;
 mod thru;
+mod trl;
 mod unknown_thru;
 mod waveforms;
 
 pub use absolute::{Cable, CableReadings, Comb, PowerReadings, with_comb};
 pub use calibration::TwoPortCalibration;
 pub use error::{Error, Result};
+pub use fixture::FixtureHalves;
 pub use known_thru::{sol_thru, solt};
 pub use one_path::{OnePathCalibration, one_path};
 pub use one_port::{OnePortCalibration, one_port};
 pub use terms::{EightTerms, PathTerms, TwelveTerms};
 pub use thru::Thru;
+pub use trl::{ReflectKind, Trl, TrlSolution};
 pub use unknown_thru::solr;
 pub use waveforms::{Harmonic, Waveforms, harmonics, performance};

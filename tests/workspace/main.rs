@@ -6,3 +6,4 @@ mod real_time_procedures;
 mod relative;
 mod relative_faults;
 mod support;
+mod trl;

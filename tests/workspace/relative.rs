@@ -13,9 +13,10 @@ pub(crate) enum Method {
     Solt,
     SolThru,
     Solr,
+    Trl,
 }
 
-pub(crate) const METHODS: &[Method] = &[Method::Solt, Method::SolThru, Method::Solr];
+pub(crate) const METHODS: &[Method] = &[Method::Solt, Method::SolThru, Method::Solr, Method::Trl];
 
 fn thru(simulator: &Simulator, grid: &Grid, seed: u64) -> Thru {
     let truth = random_two_port(grid, seed, [0.1, 0.8, 0.8, 0.15]);
@@ -31,6 +32,9 @@ pub(crate) fn calibrate(method: Method, simulator: &Simulator, grid: &Grid, seed
         Method::Solt => twoport::solt(&port1, &port2, &thru),
         Method::SolThru => twoport::sol_thru(&port1, &thru),
         Method::Solr => twoport::solr(&port1, &port2, &thru, 1.03e-10),
+        Method::Trl => {
+            crate::trl::standards(simulator, grid, &crate::trl::LENGTHS, 4.2).solve().map(|trl| trl.calibration)
+        }
     }
     .unwrap()
 }
@@ -48,7 +52,8 @@ proptest! {
         let (simulator, grid) = (Simulator::new(seed), ghz(if from_dc { 0.0 } else { 0.7 }, 12.0, points));
         for &method in METHODS {
             let calibration = calibrate(method, &simulator, &grid, seed);
-            prop_assert!(calibration.diagnostics().warnings().is_empty(), "{method:?}: {:?}", calibration.diagnostics());
+            let weak_at_dc = |warning: &rfcal::Warning| matches!(method, Method::Trl) && warning.frequencies.iter().all(|f| f.ghz() < 0.5);
+            prop_assert!(calibration.diagnostics().warnings().iter().all(weak_at_dc), "{method:?}: {:?}", calibration.diagnostics());
             prop_assert!(calibration.diagnostics().worst_residual().unwrap_or(0.0) < 1e-9);
             for device in devices(&grid, seed) {
                 let raw = simulator.raw_two_port(&device).unwrap();

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
-use rfcal_core::files::Touchstone;
+use rfcal_core::files::{Csv, Touchstone};
 use rfcal_core::{Network, Port};
+use rfcal_plot::{Chart, Figure};
+use rfcal_twoport::TrlSolution;
 use serde::Deserialize;
 
 use crate::inputs::Inputs;
@@ -23,6 +25,8 @@ struct Job {
     interpolate: bool,
     #[serde(default)]
     second_tier: bool,
+    #[serde(default)]
+    fixture_halves: bool,
     #[serde(default)]
     notes: String,
 }
@@ -114,13 +118,50 @@ fn result_name(input: &Path, ports: usize) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
+fn add_propagation(report: &mut Report, lines: &TrlSolution) -> Result<()> {
+    let (hz, permittivity) = (lines.propagation.grid().hz(), lines.effective_permittivity());
+    let diagnostics = lines.calibration.diagnostics();
+    let table = Csv::new()
+        .real("frequency_hz", hz.to_vec())
+        .complex("gamma", lines.propagation.values().to_vec())
+        .optional_complex("permittivity", permittivity.clone())
+        .real("loss_db_per_m", lines.loss_db_per_m())
+        .real("conditioning", diagnostics.conditioning().to_vec());
+    let chart = |title: &str, unit: &str, values: Vec<f64>| {
+        Chart::new(title).x_axis("Frequency", "Hz").y_axis(title, unit).line("", hz.to_vec(), values)
+    };
+    let figure = Figure::new("TRL lines")
+        .columns(3)
+        .panel(chart(
+            "Effective permittivity",
+            "",
+            permittivity.iter().map(|at| at.map_or(f64::NAN, |at| at.re)).collect(),
+        ))
+        .panel(chart("Loss", "dB/m", lines.loss_db_per_m()))
+        .panel(chart("Conditioning", "", diagnostics.conditioning().to_vec()).log_y());
+    report.file("propagation.svg", figure.to_svg());
+    report.table("propagation.csv", &table)
+}
+
+fn add_fixture_halves(report: &mut Report, calibration: &Relative) -> Result<()> {
+    let Relative::TwoPort(calibration) = calibration else {
+        bail!("`fixture_halves` needs a calibration of both ports")
+    };
+    let halves = calibration.fixture_halves()?;
+    report.warn(&halves.warnings);
+    for (name, half) in [("fixture_input.s2p", halves.input), ("fixture_output.s2p", halves.output)] {
+        report.file(name, Touchstone::from(half).to_bytes(name)?);
+    }
+    Ok(())
+}
+
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
     let inputs = Inputs::new(path);
     let sweeps = Sweeps { inputs: &inputs, interpolate: job.interpolate, second_tier: job.second_tier };
     let readings = job.correct.iter().map(Device::reading).collect::<Result<Vec<_>>>()?;
-    let calibration = match &job.calibration {
-        TextOr::Text(stored) => Relative::load(stored, &inputs)?,
+    let (calibration, lines) = match &job.calibration {
+        TextOr::Text(stored) => (Relative::load(stored, &inputs)?, None),
         TextOr::Table(keys) => {
             inputs.prefetch(keys.measured().into_iter().chain(readings.first().map(Reading::file)).collect());
             keys.solve(sweeps)?
@@ -131,6 +172,12 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     let grid = calibration.grid();
     report.say(format!("calibrated at {} points from {} to {}", grid.points(), grid.first(), grid.last()));
     report.diagnostics(calibration.diagnostics());
+    if let Some(lines) = &lines {
+        add_propagation(&mut report, lines)?;
+    }
+    if job.fixture_halves {
+        add_fixture_halves(&mut report, &calibration)?;
+    }
     let correct = |reading: &Reading<'_>| -> Result<Report> {
         let corrected = reading.correct(&calibration, sweeps)?;
         let name = result_name(&inputs.path(reading.file()), corrected.ports());

@@ -63,7 +63,7 @@ impl Job {
         let relative = match &self.calibration {
             TextOr::Text(stored) if self.absolute.is_none() => return inputs.stored(stored),
             TextOr::Text(stored) => Relative::load(stored, inputs)?,
-            TextOr::Table(keys) => keys.solve(sweeps)?,
+            TextOr::Table(keys) => keys.solve(sweeps)?.0,
         };
         let Relative::TwoPort(mut relative) = relative else {
             bail!("waveforms need a calibration of both ports; `one-port` and `one-path` do not give one");

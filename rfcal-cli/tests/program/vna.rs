@@ -64,6 +64,28 @@ fn an_input_is_never_written_over() {
 }
 
 #[test]
+fn trl_writes_its_lines_and_the_fixture_halves() {
+    let sample = Sample::new("vna");
+    let grid = Network::read(sample.path("dut.s2p")).unwrap().grid().clone();
+    let [input, output] =
+        [(40e-12, 0.5), (70e-12, 0.8)].map(|(delay_s, loss)| Network::line(&grid, delay_s, loss).unwrap());
+    let short =
+        Network::two_port(&grid, vec![rfcal_core::Matrix2::IDENTITY * -rfcal_core::Complex64::ONE; 20]).unwrap();
+    let line = |length_m: f64| Network::line(&grid, 2.0 * length_m / 299_792_458.0, 0.0).unwrap();
+    for (name, inner) in [("thru.s2p", line(0.0)), ("line.s2p", line(0.006)), ("short.s2p", short)] {
+        input.cascade(&inner).unwrap().cascade(&output).unwrap().write(sample.path(name)).unwrap();
+    }
+    let job = "fixture_halves = true\n[calibration]\nmethod = 'trl'\npermittivity_estimate = 3.5\n\
+        reflect = { measured = 'short.s2p', estimate = 'short' }\n\
+        lines = [{ measured = 'thru.s2p', length_m = 0 }, { measured = 'line.s2p', length_m = 0.006 }]";
+    assert!(sample.write("job.toml", job).run("out").contains("the lines are weak"));
+    assert!(sample.column("out/propagation.csv", "permittivity_re").iter().all(|value| (value - 4.0).abs() < 1e-9));
+    let found = Network::read(sample.path("out/fixture_output.s2p")).unwrap();
+    assert!(found.s(2, 1).unwrap().iter().zip(output.s(2, 1).unwrap()).all(|(got, want)| (got - want).norm() < 1e-9));
+    sample.edit("job.toml", "line.s2p", "thru.s2p").refuses(&["thru.s2p", "told apart", "500 MHz"]);
+}
+
+#[test]
 fn convert_keeps_every_number() {
     let sample = Sample::new("vna");
     assert!(sample.rfcal(&["convert", "dut.s2p", "dut.ts"]).status.success());
