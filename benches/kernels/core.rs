@@ -55,7 +55,12 @@ fn least_squares(criterion: &mut Criterion) {
     });
 }
 
-fn main() -> Result<()> {
+pub(crate) fn run(criterion: &mut Criterion) {
+    measure(criterion).expect("the benchmark has valid inputs");
+}
+
+fn measure(criterion: &mut Criterion) -> Result<()> {
+    let grid = sweep(POINTS)?;
     networks(criterion, &grid)?;
     standards(criterion, &grid)?;
     least_squares(criterion);

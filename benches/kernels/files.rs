@@ -8,7 +8,11 @@ use rfcal_core::{Complex64, Frequency, Grid, Matrix2, Network, Result};
 
 const POINTS: usize = 10_001;
 
-fn main() -> Result<()> {
+pub(crate) fn run(criterion: &mut Criterion) {
+    measure(criterion).expect("the benchmark has valid inputs");
+}
+
+fn measure(criterion: &mut Criterion) -> Result<()> {
     let grid = Grid::linear(Frequency::from_ghz(1.0), Frequency::from_ghz(21.0), POINTS)?;
     let turning = |f: Frequency, delay_s: f64| Complex64::from_polar(0.7, -f.angular() * delay_s);
     let matrix = |f| Matrix2::new(turning(f, 1.1e-10), turning(f, 2.3e-10), turning(f, 3.7e-10), turning(f, 4.1e-10));
