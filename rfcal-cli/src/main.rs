@@ -26,6 +26,9 @@ enum Command {
     Waveform(JobArguments),
     /// Draw load-pull contours and find the best loads, from a table or an MDIF file
     Contours(commands::contours::Arguments),
+    /// Calibrate a real-time load-pull bench, and draw the contours of a sweep
+    #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/loadpull.toml")))]
+    Loadpull(JobArguments),
     /// Rewrite a Touchstone file as S-parameters in hertz, real and imaginary
     Convert(commands::convert::Arguments),
 }
@@ -44,6 +47,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Vna(arguments) => (commands::vna::run(&arguments.job)?, arguments.out),
         Command::Waveform(arguments) => (commands::waveform::run(&arguments.job)?, arguments.out),
         Command::Contours(arguments) => commands::contours::run(&arguments)?,
+        Command::Loadpull(arguments) => (commands::loadpull::run(&arguments.job)?, arguments.out),
         Command::Convert(arguments) => commands::convert::run(&arguments)?,
     };
     report.deliver(&folder)

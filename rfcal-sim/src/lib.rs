@@ -43,6 +43,7 @@
 //! ```
 
 mod circuit;
+mod fixture;
 mod hardware;
 mod harmonic_balance;
 mod instruments;

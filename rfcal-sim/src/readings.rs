@@ -28,7 +28,7 @@ impl State {
 
     /// The four readings of a receiver with this response. `cabled` puts the cable on its `b2` input.
     fn detect(&mut self, tone: &Tone, response: Complex64, cabled: bool) -> Result<[PortWaves; 2]> {
-        let mut inputs = [0, 1].map(|port| tone.couplers[port].sample(tone.feeds[port], tone.waves[port].b));
+        let mut inputs = [0, 1].map(|port| tone.couplers[port].sample(tone.feeds[port], tone.returning(port)));
         if cabled {
             let entering = Termination::new(Complex64::ZERO, tone.waves[0].a);
             let end = entering.through(self.hardware.cable(tone.frequency));
@@ -119,12 +119,12 @@ impl State {
     }
 
     pub(crate) fn sweep(&mut self, grid: &Grid, power: Power) -> Result<Raw<Network>> {
-        Raw::new(self.ratios(grid, self.connected(grid)?, power, self.is_cabled())?)
+        Raw::new(self.ratios(grid, self.between_connectors(grid)?, power, self.is_cabled())?)
     }
 
     pub(crate) fn measure_switch_terms(&mut self, grid: &Grid, power: Power) -> Result<SwitchTerms> {
         let mut terms = Vec::with_capacity(grid.points());
-        for (frequency, two_port) in grid.iter().zip(self.connected(grid)?) {
+        for (frequency, two_port) in grid.iter().zip(self.between_connectors(grid)?) {
             if two_port.m21 * two_port.m12 == Complex64::ZERO {
                 let found = format!("no transmission at {frequency}");
                 return Err(Error::invalid("the connection for the switch terms", found, "a thru"));

@@ -87,6 +87,15 @@ impl Simulator {
         self.with(|state| drop(state.two_ports.insert(name.into(), network)))
     }
 
+    /// Mounts the device in a fixture. The input half's port 2 and the output half's port 1 face the device.
+    ///
+    /// [`Simulator::last_waves`] and [`Simulator::present_loads`] are then at the device. Standards still go on the
+    /// connectors. For a transistor, the halves must cover all its [harmonics](Transistor::HARMONICS).
+    #[must_use]
+    pub fn with_fixture(self, input_half: Network, output_half: Network) -> Self {
+        self.with(|state| state.fixture = Some([input_half, output_half]))
+    }
+
     /// Sets the device under test. The default is [`Transistor::default`].
     #[must_use]
     pub fn with_device(self, device: impl Into<Device>) -> Self {
@@ -256,10 +265,11 @@ impl Simulator {
     ///
     /// # Errors
     /// If the fundamental is not positive, there are not 1 to 7 loads, or one is out of reach. Every load up
-    /// to |Γ| = 0.85 is in reach.
+    /// to |Γ| = 0.85 at the connector is in reach.
     pub fn present_loads(&self, fundamental: Frequency, loads: &[Complex64]) -> Result<()> {
         let mut state = self.0.lock();
-        state.tuners[Port::Two as usize] = TunerCodes::presenting(state.hardware.port(Port::Two), fundamental, loads)?;
+        let loads = state.loads_at_connector(fundamental, loads)?;
+        state.tuners[Port::Two as usize] = TunerCodes::presenting(state.hardware.port(Port::Two), fundamental, &loads)?;
         Ok(())
     }
 

@@ -1,6 +1,5 @@
 //! What is connected and switched on, and the true waves that follow from it.
 
-use std::array;
 use std::collections::BTreeMap;
 
 use rand::SeedableRng;
@@ -71,6 +70,8 @@ pub(crate) struct State {
     pub(crate) kit: Vec<Standard>,
     pub(crate) two_ports: BTreeMap<String, Network>,
     pub(crate) device: Device,
+    /// The input and output halves, in the order of the signal.
+    pub(crate) fixture: Option<[Network; 2]>,
 
     pub(crate) connection: Option<Connection>,
     pub(crate) analyzer_on: bool,
@@ -89,6 +90,8 @@ pub(crate) struct Tone {
     pub(crate) couplers: [Coupler; 2],
     /// What terminates each coupler's outer plane.
     pub(crate) feeds: [Termination; 2],
+    /// What lies between each connector, at its port 1, and the reference plane.
+    pub(crate) halves: [Matrix2; 2],
     /// The true waves at the reference planes.
     pub(crate) waves: [PortWaves; 2],
 }
@@ -96,12 +99,17 @@ pub(crate) struct Tone {
 impl Tone {
     /// The couplers and their feeds, before anything is connected.
     pub(crate) fn new(frequency: Frequency, couplers: [Coupler; 2], feeds: [Termination; 2]) -> Self {
-        Self { frequency, couplers, feeds, waves: Default::default() }
+        Self { frequency, couplers, feeds, halves: [Matrix2::THRU; 2], waves: Default::default() }
     }
 
     /// What the reference planes see of the bench.
     fn terminations(&self) -> [Termination; 2] {
-        [0, 1].map(|port| self.feeds[port].through(self.couplers[port].line))
+        [0, 1].map(|port| self.feeds[port].through(self.couplers[port].line).through(self.halves[port]))
+    }
+
+    /// The wave that enters a port's coupler from its connector.
+    pub(crate) fn returning(&self, port: usize) -> Complex64 {
+        self.feeds[port].through(self.couplers[port].line).waves_behind(self.halves[port], self.waves[port].b).b
     }
 
     pub(crate) fn across(self, two_port: Matrix2) -> Self {
@@ -135,6 +143,7 @@ impl State {
             kit: Standard::ideal_kit().into(),
             two_ports: BTreeMap::new(),
             device: Transistor::default().into(),
+            fixture: None,
             connection: None,
             analyzer_on: false,
             sources: [Source { frequency: Frequency::from_ghz(1.0), power: Power::from_dbm(-30.0), on: false }; 2],
@@ -227,6 +236,19 @@ impl State {
         Tone::new(frequency, couplers, Port::BOTH.map(feed))
     }
 
+    /// As [`State::fed`], with the fixture or the standard that belongs to the connection.
+    fn set_up(&self, frequency: Frequency) -> Result<Tone> {
+        let mut tone = self.fed(frequency);
+        if self.connection == Some(Connection::Device) {
+            tone.halves = self.fixture_halves(frequency)?;
+        }
+        if let Some(Connection::InPlaceOfTuner { standard }) = &self.connection {
+            let network = self.standard(standard)?.network_at(Port::Two, &Grid::new([frequency])?, Z0)?;
+            tone.feeds[1] = Termination::load(network.s(1, 1)?[0]);
+        }
+        Ok(tone)
+    }
+
     /// The steady state of the transistor, if one is connected and driven.
     fn driven_transistor(&mut self) -> Result<Option<(Waves, [DcPoint; 2])>> {
         let (Some(Connection::Device), Device::Transistor(transistor), Some(fundamental)) =
@@ -239,7 +261,10 @@ impl State {
             let expected = format!("one of the first {} harmonics of {fundamental}", Transistor::HARMONICS);
             return Err(Error::invalid("the frequency of the source at port 2", probe.frequency, expected));
         }
-        let terminations = array::from_fn(|k| self.fed(fundamental * (k + 1) as f64).terminations());
+        let mut terminations = [[Termination::default(); 2]; Transistor::HARMONICS];
+        for (pair, harmonic) in terminations.iter_mut().zip(1..) {
+            *pair = self.set_up(fundamental * f64::from(harmonic))?.terminations();
+        }
         let conditions = (fundamental, self.bias_volts(), terminations);
         if self.solved.as_ref().is_none_or(|solved| solved.conditions != conditions) {
             let response = transistor.respond(fundamental, self.bias_volts(), &terminations)?;
@@ -250,7 +275,7 @@ impl State {
 
     /// The true state at one frequency, in the sources' own time.
     pub(crate) fn tone(&mut self, frequency: Frequency) -> Result<Tone> {
-        let mut tone = self.fed(frequency);
+        let mut tone = self.set_up(frequency)?;
         let harmonic = self.harmonic(frequency);
         if let Some((waves, _)) = self.driven_transistor()? {
             if let Some(harmonic) = harmonic.filter(|&harmonic| harmonic <= Transistor::HARMONICS) {
@@ -260,6 +285,8 @@ impl State {
             let (bench, hardware) = (port.of(&tone.terminations()).reflection, &self.hardware);
             let b = hardware.comb_wave(frequency) / (1.0 - hardware.comb_reflection.at(frequency) * bench);
             tone.waves[*port as usize] = PortWaves::new(bench * b, b);
+        } else if matches!(self.connection, Some(Connection::InPlaceOfTuner { .. })) {
+            tone = tone.across(Matrix2::THRU);
         } else if tone.feeds.iter().any(|feed| feed.source != Complex64::ZERO) {
             tone = tone.across(self.connected(&Grid::new([frequency])?)?[0]);
         }

@@ -3,6 +3,7 @@
 mod absolute;
 mod precharacterized;
 mod real_time_procedures;
+mod couplers;
 mod relative;
 mod relative_faults;
 mod support;

@@ -1,6 +1,7 @@
 //! The program, run on copies of the sample jobs.
 
 mod contours;
+mod loadpull;
 mod support;
 mod vna;
 mod waveform;

@@ -23,6 +23,11 @@ pub enum Connection {
         /// The standard's name.
         standard: String,
     },
+    /// Port 1 joined directly to port 2, with a one-port standard in place of the load tuner.
+    InPlaceOfTuner {
+        /// The standard's name.
+        standard: String,
+    },
     /// The device under test.
     Device,
     /// The load tuner between the ports. Port 1 takes the connector that otherwise faces the device.
@@ -40,6 +45,9 @@ impl fmt::Display for Connection {
         match self {
             Self::OnePort { standard, port } => write!(f, "the {standard} to {port}"),
             Self::TwoPort { standard } => write!(f, "the {standard} between ports 1 and 2"),
+            Self::InPlaceOfTuner { standard } => {
+                write!(f, "port 1 to port 2, and the {standard} in place of the load tuner")
+            }
             Self::Device => f.write_str("the device under test"),
             Self::LoadTuner => f.write_str("the load tuner between ports 1 and 2, with its device side at port 1"),
             Self::PowerSensor(port) => write!(f, "the power sensor to {port}"),

@@ -20,3 +20,6 @@ pub use load_sweep::LoadSweep;
 pub use search::{FindOptimum, Found};
 pub use tune::{Trial, TuneLoads, Tuned};
 pub use tuner_map::TunerMap;
+mod couplers;
+
+pub use couplers::MeasureCouplers;

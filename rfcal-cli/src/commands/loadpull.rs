@@ -1,0 +1,151 @@
+//! `rfcal loadpull`.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use rfcal_core::files::Table;
+use rfcal_core::{Complex64, Frequency, Grid, MeterReading, Network, Power, Raw, Z0};
+use rfcal_loadpull::{Flag, LoadPoint, OutputCalibration, OutputStandard, SensorReading, Sweep};
+use serde::Deserialize;
+
+use super::load_report;
+use crate::inputs::Inputs;
+use crate::job::{self, refuse_unused, required};
+use crate::output::Report;
+use crate::standard::Definition;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Job {
+    frequency_hz: f64,
+    calibration: Option<String>,
+    fixture: Option<String>,
+    standards: Option<Vec<StandardKeys>>,
+    power: Option<PowerKeys>,
+    sweep: Option<String>,
+    #[serde(default)]
+    interpolate: bool,
+    #[serde(default)]
+    notes: String,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StandardKeys {
+    definition: Definition,
+    analyzer: String,
+    coupler: String,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PowerKeys {
+    meter_dbm: f64,
+    meter_reads: MeterReads,
+    meter_reflection: String,
+    incident_magnitude: f64,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum MeterReads {
+    Absorbed,
+    Incident,
+}
+
+impl PowerKeys {
+    fn reading(&self, grid: &Grid, inputs: &Inputs) -> Result<SensorReading> {
+        let sensor = inputs.network(&self.meter_reflection)?;
+        sensor.require_ports(1)?;
+        inputs.notice(sensor.interpolation_warning(grid));
+        let power = Power::from_dbm(self.meter_dbm);
+        Ok(SensorReading {
+            meter: match self.meter_reads {
+                MeterReads::Absorbed => MeterReading::Absorbed(power),
+                MeterReads::Incident => MeterReading::Incident(power),
+            },
+            reflection: sensor.interpolate(grid)?.renormalize(&[Z0])?.s(1, 1)?[0],
+            incident_magnitude: self.incident_magnitude,
+        })
+    }
+}
+
+impl Job {
+    fn measured(&self, name: &str, grid: &Grid, inputs: &Inputs) -> Result<Network> {
+        let network = inputs.network(name)?;
+        if !self.interpolate {
+            return Ok(network.select(grid)?);
+        }
+        inputs.notice(network.interpolation_warning(grid));
+        Ok(network.interpolate(grid)?)
+    }
+
+    fn calibration(&self, grid: &Grid, inputs: &Inputs) -> Result<OutputCalibration> {
+        if let Some(stored) = &self.calibration {
+            let unused = [
+                ("fixture", self.fixture.is_some()),
+                ("standards", self.standards.is_some()),
+                ("power", self.power.is_some()),
+                ("interpolate", self.interpolate),
+            ];
+            refuse_unused("a job with a stored calibration", &unused)?;
+            required(&self.sweep, "sweep", "a job with a stored calibration")?;
+            let calibration: OutputCalibration = inputs.stored(stored)?;
+            calibration.grid().positions(stored, grid)?;
+            return Ok(calibration);
+        }
+        let context = "a load-pull calibration";
+        let standard = |keys: &StandardKeys| {
+            Ok(OutputStandard {
+                definition: keys.definition.standard(inputs)?,
+                analyzer: self.measured(&keys.analyzer, grid, inputs)?,
+                coupler: Raw::new(self.measured(&keys.coupler, grid, inputs)?)?,
+            })
+        };
+        let standards: Vec<_> = required(&self.standards, "standards", context)?.iter().map(standard).collect::<Result<_>>()?;
+        let fixture = inputs.network(required(&self.fixture, "fixture", context)?)?;
+        let sensor = required(&self.power, "power", context)?.reading(grid, inputs)?;
+        Ok(OutputCalibration::solve(&standards, &fixture, &[sensor])?)
+    }
+}
+
+fn points(table: &Table, calibration: &OutputCalibration, frequency: Frequency) -> Result<Vec<LoadPoint>> {
+    let (incident, reflected) = (table.optional_complex("incident")?, table.optional_complex("reflected")?);
+    let (drive, volts, amps) = (table.optional_real("pin_dbm")?, table.optional_real("vds_v")?, table.optional_real("ids_a")?);
+    let point = |row: usize| {
+        let dc = volts[row].zip(amps[row]).map(|(volts, amps)| Power::from_watts(volts * amps));
+        let waves = incident[row].zip(reflected[row]);
+        let mut point = LoadPoint::default();
+        match waves {
+            // Correcting a dead channel would give a load that looks measured.
+            Some((Complex64::ZERO, _)) => point.flags.push(Flag::NoIncidentWave),
+            Some((toward, back)) => point = LoadPoint::from_output(calibration.correct(frequency, toward, back)?, dc),
+            None => {}
+        }
+        point.dc = dc;
+        point.available_input = drive[row].map(Power::from_dbm);
+        if waves.is_none() || dc.is_none() || drive[row].is_none() {
+            point.flags.push(Flag::MissingReading);
+        }
+        Ok(point)
+    };
+    (0..table.rows()).map(point).collect()
+}
+
+pub(crate) fn run(path: &Path) -> Result<Report> {
+    let (job, inputs): (Job, _) = (job::read(path)?, Inputs::new(path));
+    let grid = Grid::from_hz([job.frequency_hz]).context("the key `frequency_hz`")?;
+    let calibration = job.calibration(&grid, &inputs)?;
+    let mut report = Report::default();
+    report.say(format!("load-pull at {}", grid.first()));
+    report.diagnostics(calibration.diagnostics());
+    if let Some(name) = &job.sweep {
+        let columns = ["incident", "reflected", "pin_dbm", "vds_v", "ids_a"];
+        let table = inputs.table(name, "sweep", &columns, |table| Ok(table.clone()))?;
+        load_report::add(&mut report, &Sweep::new(points(&table, &calibration, grid.first())?, Z0)?)?;
+    }
+    if job.calibration.is_none() {
+        report.calibration(calibration, &job.notes)?;
+    }
+    Ok(inputs.close(report))
+}

@@ -1,0 +1,46 @@
+use proptest::prelude::*;
+use rfcal::instrument::{Connection, DcSupply, Operator, SignalSource, WaveReceiver};
+use rfcal::loadpull::acquire::MeasureCouplers;
+use rfcal::loadpull::calibrate;
+use rfcal::sim::Simulator;
+use rfcal::{Complex64, Frequency, Grid, Port, Power};
+
+use crate::support::{random_two_port, real_kit, seeded};
+
+proptest! {
+    #![proptest_config(seeded(8))]
+
+    #[test]
+    fn the_couplers_give_the_waves_at_the_transistor(seed in 0..1000_u64, absorbed: bool, angle in 0.0..6.0) {
+        let fundamental = Frequency::from_ghz(1.0);
+        let (grid, wide) = (Grid::harmonics(fundamental, 3)?, Grid::harmonics(fundamental, 16)?);
+        let [input, output] = [seed, seed + 1].map(|seed| random_two_port(&wide, seed, [0.08, 0.9, 0.88, 0.04]));
+        let simulator = Simulator::new(seed).with_kit(real_kit()).with_fixture(input.clone(), output.clone());
+        let simulator = if absorbed { simulator.with_meter_reading_absorbed() } else { simulator };
+        let readings = simulator.bench().run(&MeasureCouplers::new(&grid, Power::from_dbm(0.0), &real_kit())).unwrap();
+        let correction = calibrate(&readings, &input, &output)?;
+
+        let load = Complex64::from_polar(0.4, angle);
+        simulator.operator().connect(&Connection::Device)?;
+        simulator.present_loads(fundamental, &[load])?;
+        let (mut gate, mut drain, mut source) = (simulator.gate_supply(), simulator.drain_supply(), simulator.source(Port::One));
+        gate.set_bias(-1.4, 0.01)?;
+        gate.set_output(true)?;
+        drain.set_bias(28.0, 1.0)?;
+        drain.set_output(true)?;
+        source.set_power(Power::from_dbm(20.0))?;
+        source.set_output(true)?;
+
+        let got = correction.with_arbitrary_phase().correct(&simulator.receiver().read_waves(&grid)?)?;
+        let truth = simulator.last_waves().unwrap();
+        prop_assert!((truth.port(Port::Two)[0].load_reflection().unwrap() - load).norm() < 1e-9);
+        for k in 0..3 {
+            // One phase for all four waves, so the phase between the ports is checked too.
+            let turn = Complex64::cis((truth.port(Port::Two)[k].b / got.port(Port::Two)[k].b).arg());
+            for port in Port::BOTH {
+                let (got, want) = (got.port(port)[k].scaled(turn), truth.port(port)[k]);
+                prop_assert!((got.a - want.a).norm() + (got.b - want.b).norm() < 1e-9);
+            }
+        }
+    }
+}
