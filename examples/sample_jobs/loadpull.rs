@@ -34,7 +34,8 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
 
     let simulator = Simulator::new(1);
     simulator.operator().connect(&Connection::Device)?;
-    let (mut gate, mut drain, mut source) = (simulator.gate_supply(), simulator.drain_supply(), simulator.source(Port::One));
+    let (mut gate, mut drain, mut source) =
+        (simulator.gate_supply(), simulator.drain_supply(), simulator.source(Port::One));
     gate.set_bias(Transistor::BIAS_VOLTS[0], 0.01)?;
     gate.set_output(true)?;
     drain.set_bias(Transistor::BIAS_VOLTS[1], 1.0)?;

@@ -49,7 +49,8 @@ pub fn calibrate(readings: &CouplerReadings, input_half: &Network, output_half: 
         let raw_incident = readings.sensor.uncorrected().port(Port::One)[point].a.norm();
         let one = terms.split(terms.power_scale(readings.meter[point], sensor.s(1, 1)?[point], raw_incident)?.into());
         let unscaled = facing_device(coupler.at(point).compose(path.at(point).inverse()).split(Complex64::ONE));
-        let joined = readings.at_tuner.iter().map(|(_, raw)| Port::BOTH.map(|port| raw.uncorrected().port(port)[point]));
+        let joined =
+            readings.at_tuner.iter().map(|(_, raw)| Port::BOTH.map(|port| raw.uncorrected().port(port)[point]));
         let two = unscaled.scaled(common_scale(joined.map(|[x, y]| (one.correct(x), unscaled.correct(y)))));
         port1.push(one.compose(WaveTerms::from_two_port(input_half[point])));
         port2.push(two.compose(WaveTerms::from_two_port(output_half[point].flip())));

@@ -1,6 +1,6 @@
 //! The load tuner as a lossy two-port, with the power sensor at its far end.
 
-use rfcal_core::{Complex64, Frequency, Matrix2, Port, PortWaves, Result};
+use rfcal_core::{Complex64, Frequency, Grid, Matrix2, Port, PortWaves, Result, Waves};
 
 use crate::circuit::discontinuity;
 use crate::state::State;
@@ -33,7 +33,8 @@ impl State {
     pub(crate) fn behind_load_tuner(&mut self) -> Result<PortWaves> {
         let Some(frequency) = self.fundamental() else { return Ok(PortWaves::default()) };
         let tone = self.tone(frequency)?;
-        let entering = tone.feeds[1].waves_behind(tone.couplers[1].line, tone.waves[1].b).b;
+        self.last_waves = Some(Waves::new(&Grid::new([frequency])?, vec![tone.waves[0]], vec![tone.waves[1]])?);
+        let entering = tone.feeds[1].waves_behind(tone.couplers[1].line, tone.returning(1)).b;
         let (tuner, sensor) = (self.load_tuner(frequency), self.hardware.sensor_reflection.at(frequency));
         let arriving = entering * tuner.m21 / (1.0 - tuner.m22 * sensor);
         Ok(PortWaves::new(arriving, sensor * arriving))

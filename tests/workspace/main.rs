@@ -1,9 +1,9 @@
 //! Tests that cross crates: each method against the forward simulator.
 
 mod absolute;
+mod couplers;
 mod precharacterized;
 mod real_time_procedures;
-mod couplers;
 mod relative;
 mod relative_faults;
 mod support;

@@ -65,7 +65,10 @@ proptest! {
     fn a_perfect_tuner_gives_the_true_load_and_power(seed in any::<u64>(), absorbed in any::<bool>()) {
         let simulator = Simulator::new(seed);
         let simulator = if absorbed { simulator.with_meter_reading_absorbed() } else { simulator };
-        let table = characterize(&simulator, 4);
+        let band = Grid::harmonics(grid().first(), 7).unwrap();
+        let half = crate::support::random_two_port(&band, seed, [0.05, 0.92, 0.92, 0.06]);
+        let simulator = simulator.with_fixture(half.flip().unwrap(), half.clone());
+        let table = characterize(&simulator, 4).behind(&half).unwrap();
         let pairs = simulator.bench().run(&WithTruth(sweep(&simulator, &table), &simulator)).unwrap();
         prop_assert_eq!(pairs.len(), 12);
         for [point, truth] in pairs {

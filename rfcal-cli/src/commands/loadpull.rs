@@ -102,7 +102,8 @@ impl Job {
                 coupler: Raw::new(self.measured(&keys.coupler, grid, inputs)?)?,
             })
         };
-        let standards: Vec<_> = required(&self.standards, "standards", context)?.iter().map(standard).collect::<Result<_>>()?;
+        let standards: Vec<_> =
+            required(&self.standards, "standards", context)?.iter().map(standard).collect::<Result<_>>()?;
         let fixture = inputs.network(required(&self.fixture, "fixture", context)?)?;
         let sensor = required(&self.power, "power", context)?.reading(grid, inputs)?;
         Ok(OutputCalibration::solve(&standards, &fixture, &[sensor])?)
@@ -111,7 +112,8 @@ impl Job {
 
 fn points(table: &Table, calibration: &OutputCalibration, frequency: Frequency) -> Result<Vec<LoadPoint>> {
     let (incident, reflected) = (table.optional_complex("incident")?, table.optional_complex("reflected")?);
-    let (drive, volts, amps) = (table.optional_real("pin_dbm")?, table.optional_real("vds_v")?, table.optional_real("ids_a")?);
+    let (drive, volts, amps) =
+        (table.optional_real("pin_dbm")?, table.optional_real("vds_v")?, table.optional_real("ids_a")?);
     let point = |row: usize| {
         let dc = volts[row].zip(amps[row]).map(|(volts, amps)| Power::from_watts(volts * amps));
         let waves = incident[row].zip(reflected[row]);
@@ -142,7 +144,7 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     if let Some(name) = &job.sweep {
         let columns = ["incident", "reflected", "pin_dbm", "vds_v", "ids_a"];
         let table = inputs.table(name, "sweep", &columns, |table| Ok(table.clone()))?;
-        load_report::add(&mut report, &Sweep::new(points(&table, &calibration, grid.first())?, Z0)?)?;
+        load_report::add(&mut report, &Sweep::new(points(&table, &calibration, grid.first())?, Z0))?;
     }
     if job.calibration.is_none() {
         report.calibration(calibration, &job.notes)?;

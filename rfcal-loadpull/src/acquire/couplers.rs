@@ -56,8 +56,14 @@ impl Procedure for MeasureCouplers {
 
     fn finish(&self, measured: &[Self::Point]) -> Result<CouplerReadings> {
         Error::require_count("the couplers' calibration", "readings", measured.len(), self.points())?;
-        let paired = |points: &[Self::Point]| self.kit.iter().cloned().zip(points.iter().map(|point| point.0.clone())).collect();
+        let paired =
+            |points: &[Self::Point]| self.kit.iter().cloned().zip(points.iter().map(|point| point.0.clone())).collect();
         let (sensor, meter) = measured[self.kit.len()].clone();
-        Ok(CouplerReadings { at_input: paired(measured), sensor, meter, at_tuner: paired(&measured[self.kit.len() + 1..]) })
+        Ok(CouplerReadings {
+            at_input: paired(measured),
+            sensor,
+            meter,
+            at_tuner: paired(&measured[self.kit.len() + 1..]),
+        })
     }
 }
