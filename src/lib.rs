@@ -3,6 +3,8 @@
 pub use rfcal_core::*;
 #[cfg(feature = "loadpull")]
 pub use rfcal_loadpull as loadpull;
+#[cfg(feature = "lsf")]
+pub use rfcal_lsf as lsf;
 #[cfg(feature = "plot")]
 pub use rfcal_plot as plot;
 #[cfg(feature = "sim")]

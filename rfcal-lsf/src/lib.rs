@@ -1,0 +1,1 @@
+//! Large-signal linearization: S and S′.
