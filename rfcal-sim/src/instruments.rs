@@ -4,12 +4,13 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use rfcal_core::instrument::{
-    Channel, ChannelReading, Connection, DcSupply, ErrorKind, Instrument, InstrumentError, InstrumentResult,
-    NetworkAnalyzer, Operator, PowerMeter, Shared, SignalSource, Tuner, TwoChannelReceiver, WaveReceiver,
+    Channel, ChannelReading, CoherentSource, Connection, DcSupply, ErrorKind, Instrument, InstrumentError,
+    InstrumentResult, NetworkAnalyzer, Operator, PowerMeter, Shared, SignalSource, Tuner, TwoChannelReceiver,
+    WaveReceiver,
 };
-use rfcal_core::{DcPoint, Error, Frequency, Grid, MeterReading, Network, Port, Power, Raw, SwitchTerms, Waves};
+use rfcal_core::{Angle, DcPoint, Error, Frequency, Grid, MeterReading, Network, Port, Power, Raw, SwitchTerms, Waves};
 
-use crate::state::State;
+use crate::state::{Source, State};
 use crate::tuner::TunerCodes;
 
 const SOURCE_HZ: RangeInclusive<f64> = 1.0..=1e13;
@@ -24,6 +25,7 @@ pub(crate) enum Role {
     Operator,
     Analyzer,
     Source(Port),
+    Probe(Port),
     Receiver,
     PowerMeter,
     Tuner(Port),
@@ -36,6 +38,7 @@ impl fmt::Display for Role {
             Self::Operator => f.write_str("operator"),
             Self::Analyzer => f.write_str("network analyzer"),
             Self::Source(port) => write!(f, "source at {port}"),
+            Self::Probe(port) => write!(f, "probe at {port}"),
             Self::Receiver => f.write_str("receiver"),
             Self::PowerMeter => f.write_str("power meter"),
             Self::Tuner(port) => write!(f, "tuner at {port}"),
@@ -70,6 +73,13 @@ impl Handle {
     /// This instrument's place in the state's pairs.
     fn index(&self) -> usize {
         usize::from(matches!(self.role, Role::Source(Port::Two) | Role::Tuner(Port::Two) | Role::Supply(Port::Two)))
+    }
+
+    fn source<'s>(&self, state: &'s mut State) -> &'s mut Source {
+        match self.role {
+            Role::Probe(port) => &mut state.probes[port as usize],
+            _ => &mut state.sources[self.index()],
+        }
     }
 
     fn require_within(&self, setting: &str, value: f64, range: &RangeInclusive<f64>) -> Result<(), Refusal> {
@@ -109,7 +119,7 @@ impl Instrument for Handle {
         self.call(|state| {
             match self.role {
                 Role::Analyzer => state.analyzer_on = false,
-                Role::Source(_) => state.sources[self.index()].on = false,
+                Role::Source(_) | Role::Probe(_) => self.source(state).on = false,
                 Role::Supply(_) => self.switch_supply(state, false)?,
                 Role::Operator | Role::Receiver | Role::PowerMeter | Role::Tuner(_) => {}
             }
@@ -160,7 +170,7 @@ impl SignalSource for Handle {
     fn set_frequency(&mut self, frequency: Frequency) -> InstrumentResult {
         self.call(|state| {
             self.require_within("frequency in Hz", frequency.hz(), &SOURCE_HZ)?;
-            state.sources[self.index()].frequency = frequency;
+            self.source(state).frequency = frequency;
             Ok(())
         })
     }
@@ -168,28 +178,43 @@ impl SignalSource for Handle {
     fn set_power(&mut self, power: Power) -> InstrumentResult {
         self.call(|state| {
             self.require_within("power in dBm", power.dbm(), &SOURCE_DBM)?;
-            state.sources[self.index()].power = power;
+            self.source(state).power = power;
             Ok(())
         })
     }
 
     fn set_output(&mut self, on: bool) -> InstrumentResult {
         self.call(|state| {
-            state.sources[self.index()].on = on;
+            self.source(state).on = on;
             Ok(())
         })
     }
 
     fn frequency(&mut self) -> InstrumentResult<Frequency> {
-        self.call(|state| Ok(state.sources[self.index()].frequency))
+        self.call(|state| Ok(self.source(state).frequency))
     }
 
     fn power(&mut self) -> InstrumentResult<Power> {
-        self.call(|state| Ok(state.sources[self.index()].power))
+        self.call(|state| Ok(self.source(state).power))
     }
 
     fn output(&mut self) -> InstrumentResult<bool> {
-        self.call(|state| Ok(state.sources[self.index()].on))
+        self.call(|state| Ok(self.source(state).on))
+    }
+}
+
+impl CoherentSource for Handle {
+    fn set_phase(&mut self, phase: Angle) -> InstrumentResult {
+        self.call(|state| {
+            Error::require_finite("the phase in radians", phase.radians())
+                .map_err(|error| Refusal(ErrorKind::OutOfRange, error))?;
+            self.source(state).phase = phase;
+            Ok(())
+        })
+    }
+
+    fn phase(&mut self) -> InstrumentResult<Angle> {
+        self.call(|state| Ok(self.source(state).phase))
     }
 }
 

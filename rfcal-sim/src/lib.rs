@@ -47,6 +47,7 @@ mod fixture;
 mod hardware;
 mod harmonic_balance;
 mod instruments;
+mod levelled;
 mod load_path;
 mod readings;
 mod simulator;
@@ -56,6 +57,7 @@ mod transistor;
 mod tuner;
 
 pub use circuit::Termination;
+pub use levelled::LevelledSource;
 pub use simulator::Simulator;
 pub use state::Device;
 pub use transistor::Transistor;

@@ -4,8 +4,8 @@ use std::fmt::Debug;
 
 use rfcal_core::bench::Bench;
 use rfcal_core::instrument::{
-    DcSupply, NetworkAnalyzer, Operator, PowerMeter, Shared, SignalSource, SwitchedReceiver, Tuner, TwoChannelReceiver,
-    WaveReceiver,
+    CoherentSource, DcSupply, NetworkAnalyzer, Operator, PowerMeter, Shared, SignalSource, SwitchedReceiver, Tuner,
+    TwoChannelReceiver, WaveReceiver,
 };
 use rfcal_core::{
     Complex64, DcPoint, Frequency, Grid, Network, Port, Power, Raw, Result, Standard, SwitchTerms, Trace, Waves,
@@ -132,6 +132,13 @@ impl Simulator {
         self.handle(Role::Source(port))
     }
 
+    /// The probe at a port, whose wave is added to the source's. It has the source's ranges, and a phase offset
+    /// that the seed picks. While a transistor is driven, it must be off or at one of its
+    /// [harmonics](Transistor::HARMONICS).
+    pub fn probe(&self, port: Port) -> impl CoherentSource + Clone + Debug + Send + use<> {
+        self.handle(Role::Probe(port))
+    }
+
     /// A receiver of all four waves. Each reading has a new time origin.
     pub fn receiver(&self) -> impl WaveReceiver + Clone + Debug + Send + use<> {
         self.handle(Role::Receiver)
@@ -174,7 +181,7 @@ impl Simulator {
     }
 
     /// All instruments on one bench, with [`Transistor::BIAS_VOLTS`]. The limits are 20 dBm for the analyzer,
-    /// 33 dBm for the sources, 10 mA for the gate and 1 A for the drain.
+    /// 33 dBm for the sources, 27 dBm for the probes, 10 mA for the gate and 1 A for the drain.
     pub fn bench(&self) -> Bench<'static> {
         let [gate_volts, drain_volts] = Transistor::BIAS_VOLTS;
         let bench = Bench::new()
@@ -185,7 +192,10 @@ impl Simulator {
             .with_gate_supply(self.gate_supply(), gate_volts, 0.01)
             .with_drain_supply(self.drain_supply(), drain_volts, 1.0);
         Port::BOTH.into_iter().fold(bench, |bench, port| {
-            bench.with_source(port, self.source(port), Power::from_dbm(33.0)).with_tuner(port, self.tuner(port))
+            bench
+                .with_source(port, self.source(port), Power::from_dbm(33.0))
+                .with_probe(port, self.probe(port), Power::from_dbm(27.0))
+                .with_tuner(port, self.tuner(port))
         })
     }
 

@@ -2,17 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 use rfcal_core::instrument::Connection;
 use rfcal_core::{
-    Complex64, DcPoint, Error, Frequency, Grid, Matrix2, Network, Port, PortWaves, Power, Result, Standard, Waves, Z0,
+    Angle, Complex64, DcPoint, Error, Frequency, Grid, Matrix2, Network, Port, PortWaves, Power, Result, Standard,
+    Waves, Z0,
 };
 
-use crate::Transistor;
 use crate::circuit::{self, Termination};
 use crate::hardware::{Coupler, Hardware};
 use crate::smooth::Random;
 use crate::tuner::TunerCodes;
+use crate::{LevelledSource, Transistor};
 
 /// The device under test.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,14 @@ pub enum Device {
     Linear(Network),
     /// A transistor, with its gate at port 1.
     Transistor(Transistor),
+    /// A running generator at port 2, with a matched load on port 1. It draws no DC.
+    LevelledSource(LevelledSource),
+}
+
+impl From<LevelledSource> for Device {
+    fn from(source: LevelledSource) -> Self {
+        Self::LevelledSource(source)
+    }
 }
 
 impl From<Network> for Device {
@@ -40,7 +49,25 @@ impl From<Transistor> for Device {
 pub(crate) struct Source {
     pub(crate) frequency: Frequency,
     pub(crate) power: Power,
+    pub(crate) phase: Angle,
+    /// The phase at a setting of zero, which no instrument call reveals.
+    offset: Angle,
     pub(crate) on: bool,
+}
+
+impl Source {
+    fn new(offset: Angle) -> Self {
+        let (frequency, power) = (Frequency::from_ghz(1.0), Power::from_dbm(-30.0));
+        Self { frequency, power, phase: Angle::ZERO, offset, on: false }
+    }
+
+    /// What it sends into a matched load at one frequency.
+    fn wave(&self, frequency: Frequency) -> Complex64 {
+        if !(self.on && self.frequency.matches(frequency)) {
+            return Complex64::ZERO;
+        }
+        Complex64::from_polar(self.power.wave_amplitude(), self.phase.radians() + self.offset.radians())
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,6 +103,7 @@ pub(crate) struct State {
     pub(crate) connection: Option<Connection>,
     pub(crate) analyzer_on: bool,
     pub(crate) sources: [Source; 2],
+    pub(crate) probes: [Source; 2],
     pub(crate) supplies: [Supply; 2],
     pub(crate) tuners: [TunerCodes; 2],
 
@@ -132,6 +160,8 @@ pub(crate) fn as_connected(network: &Network, grid: &Grid) -> Result<Network> {
 impl State {
     pub(crate) fn new(seed: u64) -> Self {
         let mut random = Random::seed_from_u64(seed);
+        // A stream of their own keeps the offsets from shifting the noise.
+        let mut offsets = Random::seed_from_u64(!seed);
         Self {
             hardware: Hardware::draw(&mut random),
             random,
@@ -146,7 +176,8 @@ impl State {
             fixture: None,
             connection: None,
             analyzer_on: false,
-            sources: [Source { frequency: Frequency::from_ghz(1.0), power: Power::from_dbm(-30.0), on: false }; 2],
+            sources: [Source::new(Angle::ZERO); 2],
+            probes: Port::BOTH.map(|_| Source::new(Angle::from_degrees(offsets.random_range(0.0..360.0)))),
             supplies: [Supply { volts: 0.0, limit_amps: 0.1, on: false }; 2],
             tuners: Default::default(),
             solved: None,
@@ -156,7 +187,8 @@ impl State {
     }
 
     pub(crate) fn is_safe(&self) -> bool {
-        !self.analyzer_on && self.fundamental().is_none() && self.supplies.iter().all(|supply| !supply.on)
+        let rf_on = self.analyzer_on || self.sources.iter().chain(&self.probes).any(|source| source.on);
+        !rf_on && self.supplies.iter().all(|supply| !supply.on)
     }
 
     /// The frequency of the first source that is on.
@@ -209,6 +241,7 @@ impl State {
             Some(Connection::Device) => match &self.device {
                 Device::Linear(network) => matrices(network),
                 Device::Transistor(transistor) => matrices(&transistor.small_signal(grid, self.bias_volts())?),
+                Device::LevelledSource(source) => Ok(vec![source.at_rest(); grid.points()]),
             },
             Some(Connection::PowerSensor(port)) => one_port(*port, &|f| hardware.sensor_reflection.at(f)),
             Some(Connection::LoadTuner) => Ok(grid.iter().map(|frequency| self.load_path(frequency)).collect()),
@@ -226,10 +259,9 @@ impl State {
         let feeds_comb = matches!(self.connection, Some(Connection::Comb(_)));
         let tuned = self.harmonic(frequency).filter(|_| self.connection == Some(Connection::Device));
         let feed = |port: Port| {
-            let source = port.of(&self.sources);
-            let emits = source.on && !feeds_comb && source.frequency.matches(frequency);
-            let wave = if emits { source.power.wave_amplitude() } else { 0.0 };
-            let behind = Termination::new(port.of(&couplers).switch, wave.into());
+            let drive = if feeds_comb { Complex64::ZERO } else { port.of(&self.sources).wave(frequency) };
+            let wave = drive + port.of(&self.probes).wave(frequency);
+            let behind = Termination::new(port.of(&couplers).switch, wave);
             let tuner = port.of(&self.tuners);
             tuned.map_or(behind, |harmonic| tuner.transform(self.hardware.port(port), harmonic, frequency, behind))
         };
@@ -256,10 +288,13 @@ impl State {
         else {
             return Ok(None);
         };
-        let probe = Port::Two.of(&self.sources);
-        if probe.on && self.harmonic(probe.frequency).is_none_or(|harmonic| harmonic > Transistor::HARMONICS) {
-            let expected = format!("one of the first {} harmonics of {fundamental}", Transistor::HARMONICS);
-            return Err(Error::invalid("the frequency of the source at port 2", probe.frequency, expected));
+        let [first, second] = &self.probes;
+        let others = [("source at port 2", &self.sources[1]), ("probe at port 1", first), ("probe at port 2", second)];
+        for (name, other) in others {
+            if other.on && self.harmonic(other.frequency).is_none_or(|harmonic| harmonic > Transistor::HARMONICS) {
+                let expected = format!("one of the first {} harmonics of {fundamental}", Transistor::HARMONICS);
+                return Err(Error::invalid(format!("the frequency of the {name}"), other.frequency, expected));
+            }
         }
         let mut terminations = [[Termination::default(); 2]; Transistor::HARMONICS];
         for (pair, harmonic) in terminations.iter_mut().zip(1..) {
@@ -273,6 +308,14 @@ impl State {
         Ok(self.solved.as_ref().map(|solved| solved.response.clone()))
     }
 
+    /// The generator under test, if one is connected and runs at this frequency.
+    fn running_source(&self, frequency: Frequency) -> Option<&LevelledSource> {
+        let (Some(Connection::Device), Device::LevelledSource(source)) = (&self.connection, &self.device) else {
+            return None;
+        };
+        (Port::One.of(&self.sources).wave(frequency) != Complex64::ZERO).then_some(source)
+    }
+
     /// The true state at one frequency, in the sources' own time.
     pub(crate) fn tone(&mut self, frequency: Frequency) -> Result<Tone> {
         let mut tone = self.set_up(frequency)?;
@@ -281,6 +324,9 @@ impl State {
             if let Some(harmonic) = harmonic.filter(|&harmonic| harmonic <= Transistor::HARMONICS) {
                 tone.waves = Port::BOTH.map(|port| waves.port(port)[harmonic - 1]);
             }
+        } else if let Some(source) = self.running_source(frequency) {
+            let [reference, load] = tone.terminations();
+            tone.waves = [PortWaves::new(reference.source, Complex64::ZERO), source.respond(load)?];
         } else if let (Some(Connection::Comb(port)), Some(_)) = (&self.connection, harmonic) {
             let (bench, hardware) = (port.of(&tone.terminations()).reflection, &self.hardware);
             let b = hardware.comb_wave(frequency) / (1.0 - hardware.comb_reflection.at(frequency) * bench);

@@ -7,6 +7,7 @@
 mod runner;
 mod safety;
 mod session;
+mod sources;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -15,7 +16,10 @@ pub use runner::{Cancel, Interrupted, Procedure, Progress};
 pub use safety::NotSafe;
 pub use session::Session;
 
-use crate::instrument::{DcSupply, NetworkAnalyzer, Operator, PowerMeter, SignalSource, Tuner, WaveReceiver};
+use self::sources::Source;
+use crate::instrument::{
+    CoherentSource, DcSupply, NetworkAnalyzer, Operator, PowerMeter, SignalSource, Tuner, WaveReceiver,
+};
 use crate::{Port, Power};
 
 /// An instrument with an RF output, and the most that it may be asked for.
@@ -41,7 +45,7 @@ type ProgressReport<'a> = Box<dyn FnMut(Progress<'_>) + 'a>;
 pub struct Bench<'a> {
     operator: Option<Box<dyn Operator + 'a>>,
     analyzer: Option<Limited<dyn NetworkAnalyzer + 'a>>,
-    sources: BTreeMap<Port, Limited<dyn SignalSource + 'a>>,
+    sources: BTreeMap<Role, Source<'a>>,
     receiver: Option<Box<dyn WaveReceiver + 'a>>,
     power_meter: Option<Box<dyn PowerMeter + 'a>>,
     tuners: BTreeMap<Port, Box<dyn Tuner + 'a>>,
@@ -73,8 +77,30 @@ impl<'a> Bench<'a> {
     /// Sets the source behind a port, and the highest power that it may be set to. One generator behind
     /// a switch is two sources, each of which sets the switch when its output goes on.
     pub fn with_source(mut self, port: Port, source: impl SignalSource + 'a, limit: Power) -> Self {
-        self.sources.insert(port, Limited { limit, instrument: Box::new(source) });
+        self.sources.insert(Role::Source(port), Source::Plain(Limited { limit, instrument: Box::new(source) }));
         self
+    }
+
+    /// Sets the probe at a port, and the highest power that it may be set to. A probe is a small source,
+    /// locked to the drive, whose wave is added to whatever else drives that port.
+    pub fn with_probe(self, port: Port, probe: impl CoherentSource + 'a, limit: Power) -> Self {
+        self.with_coherent(Role::Probe(port), probe, limit)
+    }
+
+    /// Adds a generator for one input of a device that has several, and the highest power that it may be
+    /// set to. Generators are numbered from 1, in the order that they are added.
+    pub fn with_generator(self, generator: impl CoherentSource + 'a, limit: Power) -> Self {
+        let role = Role::Generator(self.generators() + 1);
+        self.with_coherent(role, generator, limit)
+    }
+
+    fn with_coherent(mut self, role: Role, source: impl CoherentSource + 'a, limit: Power) -> Self {
+        self.sources.insert(role, Source::Coherent(Limited { limit, instrument: Box::new(source) }));
+        self
+    }
+
+    fn generators(&self) -> usize {
+        self.sources.keys().filter(|role| matches!(role, Role::Generator(_))).count()
     }
 
     /// Sets the receiver of the four waves.
@@ -136,6 +162,8 @@ impl fmt::Debug for Bench<'_> {
 enum Role {
     Analyzer,
     Source(Port),
+    Probe(Port),
+    Generator(usize),
     Drain(usize),
     Gate(usize),
     Operator,
@@ -149,6 +177,8 @@ impl fmt::Display for Role {
         match self {
             Self::Analyzer => f.write_str("network analyzer"),
             Self::Source(port) => write!(f, "source at {port}"),
+            Self::Probe(port) => write!(f, "probe at {port}"),
+            Self::Generator(number) => write!(f, "generator {number}"),
             Self::Drain(number) => write!(f, "drain supply {number}"),
             Self::Gate(number) => write!(f, "gate supply {number}"),
             Self::Operator => f.write_str("operator"),

@@ -40,7 +40,7 @@ impl Bench<'_> {
     fn instruments(&mut self) -> Vec<(Role, &mut dyn Instrument)> {
         let mut all: Vec<(Role, &mut dyn Instrument)> = Vec::new();
         all.extend(self.analyzer.iter_mut().map(|analyzer| (Role::Analyzer, &mut *analyzer.instrument as _)));
-        all.extend(self.sources.iter_mut().map(|(port, source)| (Role::Source(*port), &mut *source.instrument as _)));
+        all.extend(self.sources.iter_mut().map(|(role, source)| (*role, source.instrument() as _)));
         all.extend(self.drains.iter_mut().zip(1..).map(|(supply, n)| (Role::Drain(n), &mut *supply.instrument as _)));
         all.extend(self.gates.iter_mut().zip(1..).map(|(supply, n)| (Role::Gate(n), &mut *supply.instrument as _)));
         all.extend(self.operator.iter_mut().map(|operator| (Role::Operator, &mut **operator as _)));

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::sources::Setting;
 use super::{Bench, Cancel, Role};
 use crate::instrument::{Connection, ErrorKind, InstrumentError, InstrumentResult};
 use crate::{DcPoint, Error, Frequency, Grid, MeterReading, Network, Port, Power, Raw, Result, SwitchTerms, Waves};
@@ -18,18 +19,18 @@ const AT_CURRENT_LIMIT: f64 = 0.999;
 pub struct Session<'s, 'a> {
     pub(super) bench: &'s mut Bench<'a>,
     connection: Option<Connection>,
-    /// The frequency and power of each source that may be on. After a failed command they are unknown.
-    driving: BTreeMap<Role, Option<(Frequency, Power)>>,
+    /// The setting of each source that may be on. After a failed command it is unknown.
+    pub(super) driving: BTreeMap<Role, Option<Setting>>,
     analyzer_on: bool,
     biased: bool,
 }
 
-fn present<T>(role: Role, instrument: Option<T>) -> Result<T> {
+pub(super) fn present<T>(role: Role, instrument: Option<T>) -> Result<T> {
     instrument.ok_or_else(|| Error::MissingInstrument { role: role.to_string() })
 }
 
 /// Sends one command, unless the run is cancelled.
-fn send<T>(cancel: &Cancel, role: Role, command: impl FnOnce() -> InstrumentResult<T>) -> Result<T> {
+pub(super) fn send<T>(cancel: &Cancel, role: Role, command: impl FnOnce() -> InstrumentResult<T>) -> Result<T> {
     cancel.check()?;
     command().map_err(|cause| Error::Instrument { role: role.to_string(), cause })
 }
@@ -42,7 +43,7 @@ fn require_within(what: impl ToString, power: Power, limit: Power) -> Result<()>
     Err(Error::SafetyLimit { what: what.to_string(), found: power.to_string(), limit: limit.to_string() })
 }
 
-fn require_setting(role: Role, power: Power, limit: Power) -> Result<()> {
+pub(super) fn require_setting(role: Role, power: Power, limit: Power) -> Result<()> {
     let what = format!("the {role}'s power");
     require_within(&what, power, limit)?;
     Error::require_positive(&format!("{what} in watts"), power.watts()).map(drop)
@@ -95,7 +96,8 @@ impl<'s, 'a> Session<'s, 'a> {
             send(&self.bench.cancel, Role::Analyzer, || analyzer.instrument.make_safe())?;
             self.analyzer_on = false;
         }
-        Port::BOTH.into_iter().try_for_each(|port| self.stop_drive(port))
+        let on: Vec<Role> = self.driving.keys().copied().collect();
+        on.into_iter().try_for_each(|role| self.stop(role))
     }
 
     fn bias_on(&mut self) -> Result<()> {
@@ -120,38 +122,6 @@ impl<'s, 'a> Session<'s, 'a> {
                 send(&self.bench.cancel, role, || supply.instrument.set_output(false))?;
             }
             self.biased = false;
-        }
-        Ok(())
-    }
-
-    /// Sets the source behind a port, and switches it on.
-    pub fn drive(&mut self, port: Port, frequency: Frequency, power: Power) -> Result<()> {
-        let role = Role::Source(port);
-        let source = present(role, self.bench.sources.get_mut(&port))?;
-        require_setting(role, power, source.limit)?;
-        Error::require_positive("the source's frequency in Hz", frequency.hz())?;
-        let (cancel, source) = (&self.bench.cancel, &mut source.instrument);
-        let before = self.driving.insert(role, None).flatten();
-        if before.is_none_or(|before| before.0 != frequency) {
-            send(cancel, role, || source.set_frequency(frequency))?;
-        }
-        if before.is_none_or(|before| before.1 != power) {
-            send(cancel, role, || source.set_power(power))?;
-        }
-        if before.is_none() {
-            send(cancel, role, || source.set_output(true))?;
-        }
-        self.driving.insert(role, Some((frequency, power)));
-        Ok(())
-    }
-
-    /// Switches off the source behind a port, if this run switched it on.
-    pub fn stop_drive(&mut self, port: Port) -> Result<()> {
-        let role = Role::Source(port);
-        if let Some(source) = self.bench.sources.get_mut(&port).filter(|_| self.driving.contains_key(&role)) {
-            self.driving.insert(role, None);
-            send(&self.bench.cancel, role, || source.instrument.set_output(false))?;
-            self.driving.remove(&role);
         }
         Ok(())
     }

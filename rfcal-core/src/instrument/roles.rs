@@ -3,7 +3,7 @@
 #![allow(clippy::missing_errors_doc, reason = "the parent module states the failure contract of every method")]
 
 use super::InstrumentResult;
-use crate::{DcPoint, Frequency, Grid, MeterReading, Network, Power, Raw, SwitchTerms, Waves};
+use crate::{Angle, DcPoint, Frequency, Grid, MeterReading, Network, Power, Raw, SwitchTerms, Waves};
 
 role! {
     /// What every instrument does.
@@ -37,6 +37,18 @@ role! {
 
         /// Whether the RF output is on, read back from the instrument.
         fn output(&mut self) -> InstrumentResult<bool>;
+    }
+}
+
+role! {
+    /// A generator that is locked to the bench's other sources, and whose phase can be set.
+    pub trait CoherentSource: SignalSource {
+        /// Advances the output by this angle at its own frequency, and leaves it on or off. The angle counts
+        /// from an unknown offset, which stays the same until the frequency changes.
+        fn set_phase(&mut self, phase: Angle) -> InstrumentResult;
+
+        /// The phase setting, read back from the instrument. It may differ by whole turns from what was set.
+        fn phase(&mut self) -> InstrumentResult<Angle>;
     }
 }
 
