@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use rfcal::instrument::{Connection, DcSupply, Operator, SignalSource, WaveReceiver};
 use rfcal::loadpull::acquire::MeasureCouplers;
 use rfcal::loadpull::calibrate;
-use rfcal::sim::Simulator;
+use rfcal::sim::{Simulator, Transistor};
 use rfcal::{Complex64, Frequency, Grid, Port, Power};
 
 use crate::support::{random_two_port, real_kit, seeded};
@@ -13,7 +13,7 @@ proptest! {
     #[test]
     fn the_couplers_give_the_waves_at_the_transistor(seed in 0..1000_u64, absorbed: bool, angle in 0.0..6.0) {
         let fundamental = Frequency::from_ghz(1.0);
-        let (grid, wide) = (Grid::harmonics(fundamental, 3)?, Grid::harmonics(fundamental, 16)?);
+        let (grid, wide) = (Grid::harmonics(fundamental, 3)?, Grid::harmonics(fundamental, Transistor::HARMONICS)?);
         let [input, output] = [seed, seed + 1].map(|seed| random_two_port(&wide, seed, [0.08, 0.9, 0.88, 0.04]));
         let simulator = Simulator::new(seed).with_kit(real_kit()).with_fixture(input.clone(), output.clone());
         let simulator = if absorbed { simulator.with_meter_reading_absorbed() } else { simulator };
@@ -28,6 +28,7 @@ proptest! {
         gate.set_output(true)?;
         drain.set_bias(28.0, 1.0)?;
         drain.set_output(true)?;
+        source.set_frequency(fundamental)?;
         source.set_power(Power::from_dbm(20.0))?;
         source.set_output(true)?;
 
