@@ -17,6 +17,7 @@
 //! # Ok::<(), rfcal_lsf::Error>(())
 //! ```
 
+pub mod acquire;
 mod align;
 mod embed;
 mod error;

@@ -3,6 +3,7 @@
 mod absolute;
 mod couplers;
 mod precharacterized;
+mod probing;
 mod real_time_procedures;
 mod relative;
 mod relative_faults;
