@@ -8,7 +8,8 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 use std::{env, fs};
 
-use rfcal_core::{Complex64, Grid, MeasuredStandard, Network, Raw, Standard};
+use rfcal_core::{Complex64, Frequency, Grid, MeasuredStandard, Network, PortWaves, Raw, Standard};
+use rfcal_lsf::{Fit, Record, Records, Tone};
 use rfcal_twoport::{Thru, solt};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -30,6 +31,7 @@ fn main() -> Result<()> {
     let (time, result) = match row.as_str() {
         "solt" => solt_solve(&data)?,
         "correct" => correction(&data)?,
+        "lsf" | "lsf-long" => linearization(&data)?,
         _ => return Err(format!("there is no row named {row}").into()),
     };
     data.write("result", &result)?;
@@ -48,6 +50,16 @@ fn correction(data: &Data) -> Result<Outcome> {
     let raw = data.raw("raw-device")?;
     let (time, device) = best(|| calibration.correct(black_box(&raw)))?;
     Ok((time, flatten(&device)))
+}
+
+fn linearization(data: &Data) -> Result<Outcome> {
+    let (a, b) = (data.read("a")?, data.read("b")?);
+    let wave = |k: usize| (Tone::new(1, Frequency::from_ghz((1 + k % 30) as f64)), PortWaves::new(a[k], b[k]));
+    let records =
+        Records::new((0..a.len() / 30).map(|record| Record::new(record, (30 * record..).take(30).map(wave))))?;
+    let (time, fitted) = best(|| Fit::new().solve(black_box(&records)))?;
+    let (s, s_prime) = fitted.linearization.matrices();
+    Ok((time, [s.entries(), s_prime.entries()].concat()))
 }
 
 /// The shortest of many runs, since other load on the machine only ever adds time.

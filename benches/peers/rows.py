@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from skrf.calibration import SOLT
 from sweeps import Sweeps, flatten
 
@@ -50,7 +51,21 @@ def correction(directory: Path, points: int) -> Job:
     return Job(lambda: calibration.apply_cal(sweeps.raw_device), flatten)
 
 
+def linearization(directory: Path, records: int) -> Job:
+    """Fits 30 outputs on the columns [1, a, conj a]. The peer's design is built beforehand."""
+    random = np.random.default_rng(1)
+    a, b = (random.normal(size=(records, 30, 2)) @ [1, 1j] for _ in range(2))
+    a.tofile(directory / "a.bin")
+    b.tofile(directory / "b.bin")
+    design = np.hstack([np.ones((records, 1)), a, a.conj()])
+    return Job(
+        lambda: np.linalg.lstsq(design, b, rcond=None), lambda fit: fit[0][1:].ravel()
+    )
+
+
 ROWS = [
     Row("solt", "SOLT solve", "scikit-rf", 100, solt_solve),
     Row("correct", "12-term correction", "scikit-rf", 10, correction),
+    Row("lsf", "Fit of 30 inputs and outputs", "numpy", 1, linearization, 2_000),
+    Row("lsf-long", "Fit of 30 inputs and outputs", "numpy", 1, linearization, 20_000),
 ]

@@ -1,6 +1,7 @@
 //! Writes the data of the sample jobs from the simulator: `cargo run --example sample_jobs [FOLDER]`.
 
 mod loadpull;
+mod lsf;
 mod vna;
 mod waveform;
 
@@ -10,7 +11,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 type Writer = fn(&Path) -> Result;
 
-const JOBS: &[(&str, Writer)] = &[("loadpull", loadpull::write), ("vna", vna::write), ("waveform", waveform::write)];
+const JOBS: &[(&str, Writer)] =
+    &[("loadpull", loadpull::write), ("lsf", lsf::write), ("vna", vna::write), ("waveform", waveform::write)];
 
 fn main() -> Result {
     let root = std::env::args_os().nth(1).map_or(PathBuf::from("out/sample_jobs"), PathBuf::from);

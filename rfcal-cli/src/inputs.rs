@@ -70,12 +70,12 @@ impl Inputs {
         names.par_iter().for_each(|name| drop(self.network(name)));
     }
 
-    pub(crate) fn table<T: Clone + Send + Sync + 'static>(
+    pub(crate) fn table<T: Clone + Send + Sync + 'static, E: std::error::Error + Send + Sync + 'static>(
         &self,
         name: &str,
         role: &'static str,
         columns: &[&str],
-        take: impl Fn(&Table) -> rfcal_core::Result<T>,
+        take: impl Fn(&Table) -> Result<T, E>,
     ) -> Result<T> {
         self.load(name, role, |path| Ok(take(&Table::read_with(path, columns, &self.options)?)?))
     }

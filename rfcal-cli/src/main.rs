@@ -29,6 +29,9 @@ enum Command {
     /// Calibrate a real-time load-pull bench, and draw the contours of a sweep
     #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/loadpull.toml")))]
     Loadpull(JobArguments),
+    /// Fit S and S′ of a driven device, and embed it in a circuit
+    #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/lsf.toml")))]
+    Lsf(JobArguments),
     /// Rewrite a Touchstone file as S-parameters in hertz, real and imaginary
     Convert(commands::convert::Arguments),
 }
@@ -48,6 +51,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Waveform(arguments) => (commands::waveform::run(&arguments.job)?, arguments.out),
         Command::Contours(arguments) => commands::contours::run(&arguments)?,
         Command::Loadpull(arguments) => (commands::loadpull::run(&arguments.job)?, arguments.out),
+        Command::Lsf(arguments) => (commands::lsf::run(&arguments.job)?, arguments.out),
         Command::Convert(arguments) => commands::convert::run(&arguments)?,
     };
     report.deliver(&folder)

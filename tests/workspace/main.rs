@@ -2,6 +2,7 @@
 
 mod absolute;
 mod couplers;
+mod linearization;
 mod precharacterized;
 mod probing;
 mod real_time_procedures;

@@ -143,7 +143,7 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     report.diagnostics(calibration.diagnostics());
     if let Some(name) = &job.sweep {
         let columns = ["incident", "reflected", "pin_dbm", "vds_v", "ids_a"];
-        let table = inputs.table(name, "sweep", &columns, |table| Ok(table.clone()))?;
+        let table = inputs.table(name, "sweep", &columns, |table| rfcal_core::Result::<_>::Ok(table.clone()))?;
         load_report::add(&mut report, &Sweep::new(points(&table, &calibration, grid.first())?, Z0))?;
     }
     if job.calibration.is_none() {

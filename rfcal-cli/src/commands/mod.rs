@@ -4,5 +4,6 @@ pub(crate) mod contours;
 pub(crate) mod convert;
 pub(crate) mod load_report;
 pub(crate) mod loadpull;
+pub(crate) mod lsf;
 pub(crate) mod vna;
 pub(crate) mod waveform;

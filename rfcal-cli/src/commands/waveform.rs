@@ -74,7 +74,7 @@ impl Job {
             cable = cable.with_receiver_response(inputs.response(response)?);
         }
         let (incident, direct) = inputs.table(&keys.readings, "cable", &["frequency_hz", "a1", "direct"], |table| {
-            Ok((table.trace("a1")?, table.trace("direct")?))
+            rfcal_core::Result::<_>::Ok((table.trace("a1")?, table.trace("direct")?))
         })?;
         if self.interpolate {
             relative = relative.interpolate(incident.grid())?;

@@ -2,6 +2,7 @@
 
 mod contours;
 mod loadpull;
+mod lsf;
 mod support;
 mod vna;
 mod waveform;

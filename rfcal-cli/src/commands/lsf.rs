@@ -1,0 +1,170 @@
+//! `rfcal lsf`.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use rfcal_core::files::Csv;
+use rfcal_core::{Complex64, Frequency, PortWaves};
+use rfcal_lsf::{Alignment, Circuit, Fit, Fitted, Linearization, Prediction, Records, Tone};
+use rfcal_plot::{Chart, Figure};
+use serde::Deserialize;
+
+use crate::inputs::Inputs;
+use crate::job::{self, refuse_unused, required};
+use crate::output::Report;
+
+/// More panels than this make no figure.
+const MOST_PANELS: usize = 12;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Job {
+    records: Option<String>,
+    calibration: Option<String>,
+    align: Option<ToneKeys>,
+    align_second: Option<ToneKeys>,
+    probed: Option<Vec<ToneKeys>>,
+    embed: Option<String>,
+    #[serde(default)]
+    notes: String,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ToneKeys {
+    port: usize,
+    frequency_hz: f64,
+}
+
+impl ToneKeys {
+    fn tone(self) -> Tone {
+        Tone::new(self.port, Frequency::from_hz(self.frequency_hz))
+    }
+}
+
+impl Job {
+    fn alignment(&self) -> Option<Alignment> {
+        let alignment = Alignment::to(self.align?.tone());
+        Some(self.align_second.map_or(alignment, |second| alignment.with_second(second.tone())))
+    }
+
+    fn records(&self, inputs: &Inputs) -> Result<Records> {
+        let name = required(&self.records, "records", "a job without a stored linearization")?;
+        inputs.table(name, "records", Records::COLUMNS, Records::from_table)
+    }
+
+    fn fit(&self, inputs: &Inputs) -> Result<Fitted> {
+        refuse_unused(
+            "a job without `align`",
+            &[("align_second", self.align_second.is_some() && self.align.is_none())],
+        )?;
+        let mut fit = self.alignment().map_or_else(Fit::new, |alignment| Fit::new().aligned(alignment));
+        if let Some(probed) = &self.probed {
+            fit = fit.probed(probed.iter().map(|keys| keys.tone()));
+        }
+        fit.solve(&self.records(inputs)?)
+            .with_context(|| format!("fitting {}", self.records.as_deref().unwrap_or_default()))
+    }
+
+    fn linearization(&self, inputs: &Inputs) -> Result<Linearization> {
+        let Some(stored) = &self.calibration else { return Ok(self.fit(inputs)?.linearization) };
+        let unused =
+            [("records", self.records.is_some()), ("align", self.align.is_some()), ("probed", self.probed.is_some())];
+        refuse_unused("a job with a stored linearization", &unused)?;
+        inputs.stored(stored)
+    }
+
+    fn embedded(&self, linearization: &Linearization, inputs: &Inputs) -> Result<Option<Prediction>> {
+        let Some(name) = &self.embed else { return Ok(None) };
+        let circuit = inputs.table(name, "circuit", Circuit::COLUMNS, Circuit::from_table)?;
+        Ok(Some(linearization.embed(&circuit).with_context(|| format!("embedding in {name}"))?))
+    }
+}
+
+fn tone_columns(table: Csv, prefix: &str, tones: impl Iterator<Item = Tone> + Clone) -> Csv {
+    table
+        .index(&format!("{prefix}port"), tones.clone().map(|tone| tone.port))
+        .real(&format!("{prefix}frequency_hz"), tones.map(|tone| tone.frequency.hz()))
+}
+
+fn wave_columns(table: Csv, prefix: &str, waves: impl Iterator<Item = PortWaves>) -> Csv {
+    let (a, b): (Vec<Complex64>, Vec<Complex64>) = waves.map(|pair| (pair.a, pair.b)).unzip();
+    table.complex(&format!("{prefix}a"), a).complex(&format!("{prefix}b"), b)
+}
+
+fn operating_point(linearization: &Linearization) -> impl Iterator<Item = PortWaves> {
+    linearization.tones().iter().filter_map(|&tone| linearization.operating_point(tone).ok())
+}
+
+/// Each entry's output and input, output first.
+fn entries(linearization: &Linearization) -> impl Iterator<Item = (Tone, Tone)> + Clone {
+    linearization.tones().iter().flat_map(|&output| linearization.inputs().map(move |input| (output, input)))
+}
+
+fn entry_columns(table: Csv, prefix: &str, linearization: &Linearization) -> Csv {
+    let (s, s_prime) = linearization.matrices();
+    table
+        .complex(&format!("{prefix}s"), s.transpose().entries().to_vec())
+        .complex(&format!("{prefix}s_prime"), s_prime.transpose().entries().to_vec())
+}
+
+/// The paper's figure 2: each output that answers a probed input of its own, with the fit.
+fn trajectories(linearization: &Linearization, records: &Records) -> Result<Figure> {
+    let mut figure = Figure::new("Outputs and their fit").columns(3);
+    for tone in linearization.inputs().take(MOST_PANELS) {
+        let centre = linearization.operating_point(tone)?;
+        let chart = Chart::new(format!("b − B0 at {tone}")).x_axis("Real", "√W").y_axis("Imaginary", "√W").equal_axes();
+        let parts = |waves: &[Complex64]| -> (Vec<f64>, Vec<f64>) {
+            waves.iter().map(|b| b - centre.b).map(|b| (b.re, b.im)).unzip()
+        };
+        let probe = records.incident(tone)?.iter().map(|a| (a - centre.a).norm()).sum::<f64>() / records.count() as f64;
+        let (measured, fitted) =
+            (parts(records.outgoing(tone)?), parts(&linearization.trajectory(tone, tone, probe, 90)?));
+        figure = figure.panel(
+            chart
+                .points("records", measured.0, measured.1)
+                .line("fit, for this input's probe alone", fitted.0, fitted.1)
+                .arrow_heads(),
+        );
+    }
+    Ok(figure)
+}
+
+pub(crate) fn run(path: &Path) -> Result<Report> {
+    let job: Job = job::read(path)?;
+    let inputs = Inputs::new(path);
+    let linearization = job.linearization(&inputs)?;
+    let mut report = Report::default();
+    let tones = || tone_columns(Csv::new(), "", linearization.tones().iter().copied());
+    let mut point = wave_columns(tones(), "", operating_point(&linearization));
+    let table = tone_columns(Csv::new(), "out_", entries(&linearization).map(|entry| entry.0));
+    let mut table =
+        entry_columns(tone_columns(table, "in_", entries(&linearization).map(|entry| entry.1)), "", &linearization);
+
+    if job.calibration.is_none() {
+        let (fitted, records) = (job.fit(&inputs)?, job.records(&inputs)?);
+        let worst = fitted.residual.iter().copied().fold(0.0, f64::max);
+        report.say(format!(
+            "fitted {} records: conditioning {:.1}, worst residual {worst:.2e} √W",
+            records.count(),
+            fitted.conditioning
+        ));
+        report.warn(&fitted.warnings);
+        let errors = entries(&linearization).map(|(output, input)| fitted.standard_error(output, input));
+        table = table.optional_real("standard_error", errors.collect::<Result<Vec<_>, _>>()?);
+        point = point.real("residual", fitted.residual);
+        if let (None, Ok(error)) = (job.align, linearization.time_invariance_error()) {
+            report.say(format!("time invariance holds to {error:.1e}"));
+        }
+        let records = job.alignment().map_or(Ok(records.clone()), |alignment| records.aligned(alignment))?;
+        report.file("trajectories.svg", trajectories(&linearization, &records)?.to_svg());
+        report.calibration(linearization.clone(), &job.notes)?;
+    }
+    report.table("operating_point.csv", &point)?;
+    report.table("linearization.csv", &table)?;
+    if let Some(embedded) = job.embedded(&linearization, &inputs)? {
+        report.warn(embedded.warnings());
+        report.table("embedded.csv", &wave_columns(tones(), "", embedded.waves().map(|wave| wave.1)))?;
+    }
+    Ok(inputs.close(report))
+}
