@@ -5,6 +5,8 @@ pub use rfcal_core::*;
 pub use rfcal_loadpull as loadpull;
 #[cfg(feature = "lsf")]
 pub use rfcal_lsf as lsf;
+#[cfg(feature = "multisource")]
+pub use rfcal_multisource as multisource;
 #[cfg(feature = "plot")]
 pub use rfcal_plot as plot;
 #[cfg(feature = "sim")]
