@@ -4,6 +4,7 @@
 //! the bench's limits before it is sent. [`Bench::run`] reports progress, can be cancelled, makes the
 //! bench safe on every way out, and hands back what was measured so that [`Bench::resume`] can go on.
 
+mod modulation;
 mod runner;
 mod safety;
 mod session;
@@ -18,7 +19,8 @@ pub use session::Session;
 
 use self::sources::Source;
 use crate::instrument::{
-    CoherentSource, DcSupply, NetworkAnalyzer, Operator, PowerMeter, SignalSource, Tuner, WaveReceiver,
+    CoherentSource, DcSupply, ModulatedSource, NetworkAnalyzer, Operator, PowerMeter, SignalAnalyzer, SignalSource,
+    Tuner, WaveReceiver,
 };
 use crate::{Port, Power};
 
@@ -46,8 +48,11 @@ pub struct Bench<'a> {
     operator: Option<Box<dyn Operator + 'a>>,
     analyzer: Option<Limited<dyn NetworkAnalyzer + 'a>>,
     sources: BTreeMap<Role, Source<'a>>,
+    modulated_source: Option<Limited<dyn ModulatedSource + 'a>>,
     receiver: Option<Box<dyn WaveReceiver + 'a>>,
     power_meter: Option<Box<dyn PowerMeter + 'a>>,
+    coupler_meter: Option<Box<dyn PowerMeter + 'a>>,
+    signal_analyzer: Option<Box<dyn SignalAnalyzer + 'a>>,
     tuners: BTreeMap<Port, Box<dyn Tuner + 'a>>,
     gates: Vec<Supply<'a>>,
     drains: Vec<Supply<'a>>,
@@ -101,6 +106,25 @@ impl<'a> Bench<'a> {
 
     fn generators(&self) -> usize {
         self.sources.keys().filter(|role| matches!(role, Role::Generator(_))).count()
+    }
+
+    /// Sets the source that plays IQ waveforms, and the highest power that a waveform's peak may reach.
+    /// It may be the same box as one of the generators.
+    pub fn with_modulated_source(mut self, source: impl ModulatedSource + 'a, limit: Power) -> Self {
+        self.modulated_source = Some(Limited { limit, instrument: Box::new(source) });
+        self
+    }
+
+    /// Sets the vector signal analyzer.
+    pub fn with_signal_analyzer(mut self, analyzer: impl SignalAnalyzer + 'a) -> Self {
+        self.signal_analyzer = Some(Box::new(analyzer));
+        self
+    }
+
+    /// Sets the power meter that stays on the coupler behind generator 1.
+    pub fn with_coupler_meter(mut self, meter: impl PowerMeter + 'a) -> Self {
+        self.coupler_meter = Some(Box::new(meter));
+        self
     }
 
     /// Sets the receiver of the four waves.
@@ -164,11 +188,14 @@ enum Role {
     Source(Port),
     Probe(Port),
     Generator(usize),
+    ModulatedSource,
     Drain(usize),
     Gate(usize),
     Operator,
     Receiver,
     PowerMeter,
+    CouplerMeter,
+    SignalAnalyzer,
     Tuner(Port),
 }
 
@@ -179,11 +206,14 @@ impl fmt::Display for Role {
             Self::Source(port) => write!(f, "source at {port}"),
             Self::Probe(port) => write!(f, "probe at {port}"),
             Self::Generator(number) => write!(f, "generator {number}"),
+            Self::ModulatedSource => f.write_str("modulated source"),
             Self::Drain(number) => write!(f, "drain supply {number}"),
             Self::Gate(number) => write!(f, "gate supply {number}"),
             Self::Operator => f.write_str("operator"),
             Self::Receiver => f.write_str("receiver"),
             Self::PowerMeter => f.write_str("power meter"),
+            Self::CouplerMeter => f.write_str("coupler's power meter"),
+            Self::SignalAnalyzer => f.write_str("signal analyzer"),
             Self::Tuner(port) => write!(f, "tuner at {port}"),
         }
     }

@@ -41,11 +41,16 @@ impl Bench<'_> {
         let mut all: Vec<(Role, &mut dyn Instrument)> = Vec::new();
         all.extend(self.analyzer.iter_mut().map(|analyzer| (Role::Analyzer, &mut *analyzer.instrument as _)));
         all.extend(self.sources.iter_mut().map(|(role, source)| (*role, source.instrument() as _)));
+        all.extend(
+            self.modulated_source.iter_mut().map(|source| (Role::ModulatedSource, &mut *source.instrument as _)),
+        );
         all.extend(self.drains.iter_mut().zip(1..).map(|(supply, n)| (Role::Drain(n), &mut *supply.instrument as _)));
         all.extend(self.gates.iter_mut().zip(1..).map(|(supply, n)| (Role::Gate(n), &mut *supply.instrument as _)));
         all.extend(self.operator.iter_mut().map(|operator| (Role::Operator, &mut **operator as _)));
         all.extend(self.receiver.iter_mut().map(|receiver| (Role::Receiver, &mut **receiver as _)));
         all.extend(self.power_meter.iter_mut().map(|meter| (Role::PowerMeter, &mut **meter as _)));
+        all.extend(self.coupler_meter.iter_mut().map(|meter| (Role::CouplerMeter, &mut **meter as _)));
+        all.extend(self.signal_analyzer.iter_mut().map(|analyzer| (Role::SignalAnalyzer, &mut **analyzer as _)));
         all.extend(self.tuners.iter_mut().map(|(port, tuner)| (Role::Tuner(*port), &mut **tuner as _)));
         all
     }
@@ -66,6 +71,14 @@ impl Bench<'_> {
                 drain_may_be_on |= matches!(role, Role::Drain(_));
                 not_safe.push(NotSafe { role: role.to_string(), cause: Some(cause) });
             }
+        }
+        // A waveform left behind would modulate the next continuous wave, and could peak above its limit.
+        let role = Role::ModulatedSource.to_string();
+        if let Some(source) = &mut self.modulated_source
+            && not_safe.iter().all(|failed| failed.role != role)
+            && let Err(cause) = persist(|| source.instrument.stop_playing())
+        {
+            not_safe.push(NotSafe { role, cause: Some(cause) });
         }
         not_safe
     }

@@ -21,6 +21,7 @@ pub struct Session<'s, 'a> {
     connection: Option<Connection>,
     /// The setting of each source that may be on. After a failed command it is unknown.
     pub(super) driving: BTreeMap<Role, Option<Setting>>,
+    pub(super) playing: bool,
     analyzer_on: bool,
     biased: bool,
 }
@@ -35,12 +36,18 @@ pub(super) fn send<T>(cancel: &Cancel, role: Role, command: impl FnOnce() -> Ins
     command().map_err(|cause| Error::Instrument { role: role.to_string(), cause })
 }
 
-fn require_within(what: impl ToString, power: Power, limit: Power) -> Result<()> {
+pub(super) fn require_within(what: impl ToString, power: Power, limit: Power) -> Result<()> {
     // The margin forgives the rounding of a level that was computed to lie on the limit. NaN fails.
     if power.watts() <= limit.watts() * (1.0 + 1e-9) {
         return Ok(());
     }
     Err(Error::SafetyLimit { what: what.to_string(), found: power.to_string(), limit: limit.to_string() })
+}
+
+fn finite(reading: MeterReading) -> InstrumentResult<MeterReading> {
+    let (MeterReading::Incident(power) | MeterReading::Absorbed(power)) = reading;
+    Error::require_finite("the reading", power.watts())?;
+    Ok(reading)
 }
 
 pub(super) fn require_setting(role: Role, power: Power, limit: Power) -> Result<()> {
@@ -52,7 +59,7 @@ pub(super) fn require_setting(role: Role, power: Power, limit: Power) -> Result<
 #[allow(clippy::missing_errors_doc, reason = "the type's doc states the errors of every command")]
 impl<'s, 'a> Session<'s, 'a> {
     pub(super) fn new(bench: &'s mut Bench<'a>) -> Self {
-        Self { bench, connection: None, driving: BTreeMap::new(), analyzer_on: false, biased: false }
+        Self { bench, connection: None, driving: BTreeMap::new(), playing: false, analyzer_on: false, biased: false }
     }
 
     /// Has a connection made, with RF and bias off. Connecting the device then biases it.
@@ -96,6 +103,7 @@ impl<'s, 'a> Session<'s, 'a> {
             send(&self.bench.cancel, Role::Analyzer, || analyzer.instrument.make_safe())?;
             self.analyzer_on = false;
         }
+        self.stop_playing()?;
         let on: Vec<Role> = self.driving.keys().copied().collect();
         on.into_iter().try_for_each(|role| self.stop(role))
     }
@@ -194,12 +202,13 @@ impl<'s, 'a> Session<'s, 'a> {
     /// Reads the power meter.
     pub fn read_power(&mut self, frequency: Frequency) -> Result<MeterReading> {
         let meter = present(Role::PowerMeter, self.bench.power_meter.as_mut())?;
-        send(&self.bench.cancel, Role::PowerMeter, || {
-            let reading = meter.read_power(frequency)?;
-            let (MeterReading::Incident(power) | MeterReading::Absorbed(power)) = reading;
-            Error::require_finite("the reading", power.watts())?;
-            Ok(reading)
-        })
+        send(&self.bench.cancel, Role::PowerMeter, || finite(meter.read_power(frequency)?))
+    }
+
+    /// Reads the power meter on the coupler, if the bench has one.
+    pub fn read_coupler(&mut self, frequency: Frequency) -> Result<Option<MeterReading>> {
+        let Some(meter) = self.bench.coupler_meter.as_mut() else { return Ok(None) };
+        send(&self.bench.cancel, Role::CouplerMeter, || finite(meter.read_power(frequency)?)).map(Some)
     }
 
     /// Moves the tuner at a port, and checks that it did not stay where it was.

@@ -74,6 +74,8 @@ impl Session<'_, '_> {
 
     fn emit(&mut self, role: Role, setting: Setting) -> Result<()> {
         let Setting { frequency, power, phase } = setting;
+        // The modulated source may be this very box.
+        self.stop_playing()?;
         let source = present(role, self.bench.sources.get_mut(&role))?;
         require_setting(role, power, source.limit())?;
         Error::require_positive(&format!("the frequency of the {role} in Hz"), frequency.hz())?;

@@ -55,6 +55,9 @@ mod two_channel;
 pub use calibrated::CalibratedReceiver;
 pub use error::{ErrorKind, InstrumentError, InstrumentResult};
 pub use operator::{Connection, Operator};
-pub use roles::{CoherentSource, DcSupply, Instrument, NetworkAnalyzer, PowerMeter, SignalSource, Tuner, WaveReceiver};
+pub use roles::{
+    CoherentSource, DcSupply, Instrument, ModulatedSource, NetworkAnalyzer, PowerMeter, SignalAnalyzer, SignalSource,
+    Tuner, WaveReceiver,
+};
 pub use shared::Shared;
 pub use two_channel::{Channel, ChannelReading, SwitchedReceiver, TwoChannelReceiver};

@@ -38,6 +38,12 @@ pub enum Connection {
     Comb(Port),
     /// The characterised cable, from port 1 to the receiver's `b2` input in place of that coupler arm.
     CableToReceiver,
+    /// Each generator to its input of the combiner, and the power sensor to the combiner's output.
+    Combiner,
+    /// The power sensor at the reference plane of a generator, counted from 1.
+    SensorAtGenerator(usize),
+    /// The signal analyzer at the reference plane of a generator, counted from 1.
+    AnalyzerAtGenerator(usize),
 }
 
 impl fmt::Display for Connection {
@@ -53,6 +59,9 @@ impl fmt::Display for Connection {
             Self::PowerSensor(port) => write!(f, "the power sensor to {port}"),
             Self::Comb(port) => write!(f, "the comb generator to {port}"),
             Self::CableToReceiver => f.write_str("the cable from port 1 to the receiver's b2 input"),
+            Self::Combiner => f.write_str("the generators to the combiner, and the power sensor to its output"),
+            Self::SensorAtGenerator(number) => write!(f, "the power sensor to generator {number}"),
+            Self::AnalyzerAtGenerator(number) => write!(f, "the signal analyzer to generator {number}"),
         }
     }
 }

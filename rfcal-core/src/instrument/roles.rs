@@ -3,7 +3,7 @@
 #![allow(clippy::missing_errors_doc, reason = "the parent module states the failure contract of every method")]
 
 use super::InstrumentResult;
-use crate::{Angle, DcPoint, Frequency, Grid, MeterReading, Network, Power, Raw, SwitchTerms, Waves};
+use crate::{Angle, Complex64, DcPoint, Frequency, Grid, MeterReading, Network, Power, Raw, SwitchTerms, Waves};
 
 role! {
     /// What every instrument does.
@@ -49,6 +49,27 @@ role! {
 
         /// The phase setting, read back from the instrument. It may differ by whole turns from what was set.
         fn phase(&mut self) -> InstrumentResult<Angle>;
+    }
+}
+
+role! {
+    /// A generator that can modulate its carrier with an IQ waveform.
+    pub trait ModulatedSource: SignalSource {
+        /// Repeats these samples without a gap, and leaves the output on or off. Their scale does not
+        /// matter: the waveform's mean power is the power that is set.
+        fn play(&mut self, samples: &[Complex64], sample_rate: Frequency) -> InstrumentResult;
+
+        /// Goes back to a continuous wave, and leaves the output on or off. It may be called at any time.
+        fn stop_playing(&mut self) -> InstrumentResult;
+    }
+}
+
+role! {
+    /// A vector signal analyzer, locked to the generators' frequency reference.
+    pub trait SignalAnalyzer: Instrument {
+        /// Takes a new record of the complex envelope around `carrier`, as peak waves in √W. Its time origin
+        /// and its common phase are unknown, and may differ in the next call.
+        fn capture(&mut self, carrier: Frequency, sample_rate: Frequency, samples: usize) -> InstrumentResult<Vec<Complex64>>;
     }
 }
 
