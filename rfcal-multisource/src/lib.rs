@@ -2,6 +2,17 @@
 
 pub mod acquire;
 
+mod combiner;
 mod error;
+mod gain_fit;
+mod multi_source;
+mod multiport;
+mod reading;
+mod verification;
 
+pub use combiner::Combiner;
 pub use error::{Error, Result};
+pub use multi_source::{Command, Drive, MultiSource};
+pub use multiport::{MultiportCalibration, SourceGain, calibrate};
+pub use reading::PhaseReading;
+pub use verification::Verification;
