@@ -10,16 +10,15 @@ use rfcal_core::instrument::{
 };
 use rfcal_core::{Angle, DcPoint, Error, Frequency, Grid, MeterReading, Network, Port, Power, Raw, SwitchTerms, Waves};
 
-use crate::state::{Source, State};
+use crate::state::{Source, State, Supply};
 use crate::tuner::TunerCodes;
 
 const SOURCE_HZ: RangeInclusive<f64> = 1.0..=1e13;
-const SOURCE_DBM: RangeInclusive<f64> = -150.0..=40.0;
 const ANALYZER_DBM: RangeInclusive<f64> = -150.0..=25.0;
 const SUPPLY_VOLTS: [RangeInclusive<f64>; 2] = [-10.0..=2.0, 0.0..=60.0];
 const SUPPLY_AMPS: RangeInclusive<f64> = 1e-6..=5.0;
 
-/// One instrument of the bench. The supply at port 1 is the gate's.
+/// One instrument of a bench. A supply at port 1 is a gate's. Generators and transistors are counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Operator,
@@ -30,6 +29,10 @@ pub(crate) enum Role {
     PowerMeter,
     Tuner(Port),
     Supply(Port),
+    Generator(usize),
+    TransistorSupply(usize, Port),
+    CouplerMeter,
+    SignalAnalyzer,
 }
 
 impl fmt::Display for Role {
@@ -44,19 +47,105 @@ impl fmt::Display for Role {
             Self::Tuner(port) => write!(f, "tuner at {port}"),
             Self::Supply(Port::One) => f.write_str("gate supply"),
             Self::Supply(Port::Two) => f.write_str("drain supply"),
+            Self::Generator(index) => write!(f, "generator {}", index + 1),
+            Self::TransistorSupply(index, port) => write!(f, "{} {}", Self::Supply(*port), index + 1),
+            Self::CouplerMeter => f.write_str("coupler's power meter"),
+            Self::SignalAnalyzer => f.write_str("signal analyzer"),
         }
     }
 }
 
+impl Role {
+    /// This instrument's place in a pair.
+    fn index(self) -> usize {
+        match self {
+            Self::Source(port) | Self::Tuner(port) | Self::Supply(port) | Self::TransistorSupply(_, port) => {
+                port as usize
+            }
+            _ => 0,
+        }
+    }
+}
+
+/// What the instruments that every simulated bench has need of its state.
+pub(crate) trait Rack {
+    /// The levels that its sources accept.
+    const SOURCE_DBM: RangeInclusive<f64>;
+
+    fn source(&mut self, role: Role) -> &mut Source;
+    /// The gate and the drain supply, of which `role` is one.
+    fn supplies(&mut self, role: Role) -> &mut [Supply; 2];
+    /// The true DC at those two.
+    fn true_bias(&mut self, role: Role) -> Result<[DcPoint; 2], Error>;
+    fn meter_reading(&mut self, role: Role) -> Result<MeterReading, Error>;
+    /// Makes a connection, if the bench has it.
+    fn connect(&mut self, connection: &Connection) -> Result<(), Error>;
+    /// Switches off an instrument's RF, if it has any.
+    fn rf_off(&mut self, role: Role);
+    fn is_safe(&self) -> bool;
+}
+
+impl Rack for State {
+    const SOURCE_DBM: RangeInclusive<f64> = -150.0..=40.0;
+
+    fn source(&mut self, role: Role) -> &mut Source {
+        match role {
+            Role::Probe(port) => &mut self.probes[port as usize],
+            _ => &mut self.sources[role.index()],
+        }
+    }
+
+    fn supplies(&mut self, _: Role) -> &mut [Supply; 2] {
+        &mut self.supplies
+    }
+
+    fn true_bias(&mut self, _: Role) -> Result<[DcPoint; 2], Error> {
+        self.bias()
+    }
+
+    fn meter_reading(&mut self, _: Role) -> Result<MeterReading, Error> {
+        self.read_power()
+    }
+
+    fn connect(&mut self, connection: &Connection) -> Result<(), Error> {
+        match connection {
+            Connection::OnePort { standard, .. } => self.standard(standard).map(drop),
+            Connection::TwoPort { standard } => self.two_port(standard).map(drop),
+            _ => Ok(()),
+        }?;
+        self.connection = Some(connection.clone());
+        Ok(())
+    }
+
+    fn rf_off(&mut self, role: Role) {
+        match role {
+            Role::Analyzer => self.analyzer_on = false,
+            Role::Source(_) | Role::Probe(_) => self.source(role).on = false,
+            _ => {}
+        }
+    }
+
+    fn is_safe(&self) -> bool {
+        let rf_on = self.analyzer_on || self.sources.iter().chain(&self.probes).any(|source| source.on);
+        !rf_on && self.supplies.iter().all(|supply| !supply.on)
+    }
+}
+
 /// An instrument. Users get it as an `impl` of the one trait that suits its role.
-#[derive(Clone, Debug)]
-pub(crate) struct Handle {
-    pub(crate) state: Shared<State>,
+#[derive(Debug)]
+pub(crate) struct Handle<S = State> {
+    pub(crate) state: Shared<S>,
     pub(crate) role: Role,
 }
 
+impl<S> Clone for Handle<S> {
+    fn clone(&self) -> Self {
+        Self { state: self.state.clone(), role: self.role }
+    }
+}
+
 /// Why an instrument call failed.
-struct Refusal(ErrorKind, Error);
+pub(crate) struct Refusal(pub(crate) ErrorKind, pub(crate) Error);
 
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
@@ -64,22 +153,10 @@ impl From<Error> for Refusal {
     }
 }
 
-impl Handle {
+impl<S: Rack> Handle<S> {
     /// Every instrument call passes through here.
-    fn call<T>(&self, action: impl FnOnce(&mut State) -> Result<T, Refusal>) -> InstrumentResult<T> {
+    pub(crate) fn call<T>(&self, action: impl FnOnce(&mut S) -> Result<T, Refusal>) -> InstrumentResult<T> {
         action(&mut self.state.lock()).map_err(|Refusal(kind, error)| InstrumentError::new(kind, error))
-    }
-
-    /// This instrument's place in the state's pairs.
-    fn index(&self) -> usize {
-        usize::from(matches!(self.role, Role::Source(Port::Two) | Role::Tuner(Port::Two) | Role::Supply(Port::Two)))
-    }
-
-    fn source<'s>(&self, state: &'s mut State) -> &'s mut Source {
-        match self.role {
-            Role::Probe(port) => &mut state.probes[port as usize],
-            _ => &mut state.sources[self.index()],
-        }
     }
 
     fn require_within(&self, setting: &str, value: f64, range: &RangeInclusive<f64>) -> Result<(), Refusal> {
@@ -91,26 +168,20 @@ impl Handle {
         Err(Refusal(ErrorKind::OutOfRange, error))
     }
 
-    fn start_analyzer(&self, state: &mut State, power: Power) -> Result<(), Refusal> {
-        self.require_within("power in dBm", power.dbm(), &ANALYZER_DBM)?;
-        state.analyzer_on = true;
-        Ok(())
-    }
-
-    fn switch_supply(&self, state: &mut State, on: bool) -> Result<(), Refusal> {
-        let mut supplies = state.supplies;
-        supplies[self.index()].on = on;
+    fn switch_supply(&self, state: &mut S, on: bool) -> Result<(), Refusal> {
+        let mut supplies = *state.supplies(self.role);
+        supplies[self.role.index()].on = on;
         let [gate, drain] = supplies;
         if drain.on && !gate.on {
             let expected = "the gate on before the drain, and off after it";
             return Err(Error::invalid("the bias", "the drain on without the gate", expected).into());
         }
-        state.supplies = supplies;
+        *state.supplies(self.role) = supplies;
         Ok(())
     }
 }
 
-impl Instrument for Handle {
+impl<S: Rack> Instrument for Handle<S> {
     fn identity(&mut self) -> InstrumentResult<String> {
         self.call(|_| Ok(format!("rfcal simulated {}", self.role)))
     }
@@ -118,35 +189,34 @@ impl Instrument for Handle {
     fn make_safe(&mut self) -> InstrumentResult {
         self.call(|state| {
             match self.role {
-                Role::Analyzer => state.analyzer_on = false,
-                Role::Source(_) | Role::Probe(_) => self.source(state).on = false,
-                Role::Supply(_) => self.switch_supply(state, false)?,
-                Role::Operator | Role::Receiver | Role::PowerMeter | Role::Tuner(_) => {}
+                Role::Supply(_) | Role::TransistorSupply(..) => self.switch_supply(state, false)?,
+                role => state.rf_off(role),
             }
             Ok(())
         })
     }
 }
 
-impl Operator for Handle {
+impl<S: Rack> Operator for Handle<S> {
     fn connect(&mut self, connection: &Connection) -> InstrumentResult {
         self.call(|state| {
             if !state.is_safe() {
                 return Err(Error::invalid(format!("connecting {connection}"), "RF or bias on", "both off").into());
             }
-            match connection {
-                Connection::OnePort { standard, .. } => state.standard(standard).map(drop),
-                Connection::TwoPort { standard } => state.two_port(standard).map(drop),
-                _ => Ok(()),
-            }
-            .map_err(|error| Refusal(ErrorKind::Unsupported, error))?;
-            state.connection = Some(connection.clone());
-            Ok(())
+            state.connect(connection).map_err(|error| Refusal(ErrorKind::Unsupported, error))
         })
     }
 
     fn measure_again(&mut self, _: &Connection) -> InstrumentResult<bool> {
         self.call(|_| Ok(false))
+    }
+}
+
+impl Handle {
+    fn start_analyzer(&self, state: &mut State, power: Power) -> Result<(), Refusal> {
+        self.require_within("power in dBm", power.dbm(), &ANALYZER_DBM)?;
+        state.analyzer_on = true;
+        Ok(())
     }
 }
 
@@ -166,55 +236,55 @@ impl NetworkAnalyzer for Handle {
     }
 }
 
-impl SignalSource for Handle {
+impl<S: Rack> SignalSource for Handle<S> {
     fn set_frequency(&mut self, frequency: Frequency) -> InstrumentResult {
         self.call(|state| {
             self.require_within("frequency in Hz", frequency.hz(), &SOURCE_HZ)?;
-            self.source(state).frequency = frequency;
+            state.source(self.role).frequency = frequency;
             Ok(())
         })
     }
 
     fn set_power(&mut self, power: Power) -> InstrumentResult {
         self.call(|state| {
-            self.require_within("power in dBm", power.dbm(), &SOURCE_DBM)?;
-            self.source(state).power = power;
+            self.require_within("power in dBm", power.dbm(), &S::SOURCE_DBM)?;
+            state.source(self.role).power = power;
             Ok(())
         })
     }
 
     fn set_output(&mut self, on: bool) -> InstrumentResult {
         self.call(|state| {
-            self.source(state).on = on;
+            state.source(self.role).on = on;
             Ok(())
         })
     }
 
     fn frequency(&mut self) -> InstrumentResult<Frequency> {
-        self.call(|state| Ok(self.source(state).frequency))
+        self.call(|state| Ok(state.source(self.role).frequency))
     }
 
     fn power(&mut self) -> InstrumentResult<Power> {
-        self.call(|state| Ok(self.source(state).power))
+        self.call(|state| Ok(state.source(self.role).power))
     }
 
     fn output(&mut self) -> InstrumentResult<bool> {
-        self.call(|state| Ok(self.source(state).on))
+        self.call(|state| Ok(state.source(self.role).on))
     }
 }
 
-impl CoherentSource for Handle {
+impl<S: Rack> CoherentSource for Handle<S> {
     fn set_phase(&mut self, phase: Angle) -> InstrumentResult {
         self.call(|state| {
             Error::require_finite("the phase in radians", phase.radians())
                 .map_err(|error| Refusal(ErrorKind::OutOfRange, error))?;
-            self.source(state).phase = phase;
+            state.source(self.role).phase = phase;
             Ok(())
         })
     }
 
     fn phase(&mut self) -> InstrumentResult<Angle> {
-        self.call(|state| Ok(self.source(state).phase))
+        self.call(|state| Ok(state.source(self.role).phase))
     }
 }
 
@@ -230,11 +300,11 @@ impl TwoChannelReceiver for Handle {
     }
 }
 
-impl PowerMeter for Handle {
+impl<S: Rack> PowerMeter for Handle<S> {
     fn read_power(&mut self, frequency: Frequency) -> InstrumentResult<MeterReading> {
         self.call(|state| {
             self.require_within("frequency in Hz", frequency.hz(), &SOURCE_HZ)?;
-            Ok(state.read_power()?)
+            Ok(state.meter_reading(self.role)?)
         })
     }
 }
@@ -243,22 +313,22 @@ impl Tuner for Handle {
     fn move_to(&mut self, codes: &[f64]) -> InstrumentResult {
         self.call(|state| {
             let codes = TunerCodes::new(codes).map_err(|e| Refusal(ErrorKind::OutOfRange, e))?;
-            state.tuners[self.index()] = codes.scattered(state.tuner_repeatability, &mut state.random)?;
+            state.tuners[self.role.index()] = codes.scattered(state.tuner_repeatability, &mut state.random)?;
             Ok(())
         })
     }
 
     fn position(&mut self) -> InstrumentResult<Vec<f64>> {
-        self.call(|state| Ok(state.tuners[self.index()].as_slice().to_vec()))
+        self.call(|state| Ok(state.tuners[self.role.index()].as_slice().to_vec()))
     }
 }
 
-impl DcSupply for Handle {
+impl<S: Rack> DcSupply for Handle<S> {
     fn set_bias(&mut self, volts: f64, limit_amps: f64) -> InstrumentResult {
         self.call(|state| {
-            self.require_within("voltage in V", volts, &SUPPLY_VOLTS[self.index()])?;
+            self.require_within("voltage in V", volts, &SUPPLY_VOLTS[self.role.index()])?;
             self.require_within("current limit in A", limit_amps, &SUPPLY_AMPS)?;
-            let supply = &mut state.supplies[self.index()];
+            let supply = &mut state.supplies(self.role)[self.role.index()];
             (supply.volts, supply.limit_amps) = (volts, limit_amps);
             Ok(())
         })
@@ -269,16 +339,16 @@ impl DcSupply for Handle {
     }
 
     fn output(&mut self) -> InstrumentResult<bool> {
-        self.call(|state| Ok(state.supplies[self.index()].on))
+        self.call(|state| Ok(state.supplies(self.role)[self.role.index()].on))
     }
 
     fn measure(&mut self) -> InstrumentResult<DcPoint> {
         self.call(|state| {
-            let supply = state.supplies[self.index()];
+            let supply = state.supplies(self.role)[self.role.index()];
             if !supply.on {
                 return Ok(DcPoint::default());
             }
-            let amps = state.bias()?[self.index()].amps;
+            let amps = state.true_bias(self.role)?[self.role.index()].amps;
             Ok(DcPoint::new(supply.volts, amps.clamp(-supply.limit_amps, supply.limit_amps)))
         })
     }

@@ -13,6 +13,8 @@
 //! not reciprocal, and the pick-up has finite directivity. The receiver has a response of its own, and a time
 //! origin that wanders from one reading to the next.
 //!
+//! [`MultiSourceSimulator`] is a second bench: coherent generators, for amplifiers with several inputs.
+//!
 //! ```
 //! use rfcal_core::instrument::{Connection, DcSupply, Operator, SignalSource, WaveReceiver};
 //! use rfcal_core::{Angle, Frequency, Grid, Port, Power};
@@ -49,6 +51,7 @@ mod harmonic_balance;
 mod instruments;
 mod levelled;
 mod load_path;
+mod multi_source;
 mod readings;
 mod simulator;
 mod smooth;
@@ -58,6 +61,7 @@ mod tuner;
 
 pub use circuit::Termination;
 pub use levelled::LevelledSource;
+pub use multi_source::{Amplifier, MultiSourceSimulator};
 pub use simulator::Simulator;
 pub use state::Device;
 pub use transistor::Transistor;

@@ -12,7 +12,7 @@ use rfcal_core::{
 };
 
 use crate::hardware::Hardware;
-use crate::instruments::{Handle, Role};
+use crate::instruments::{Handle, Rack, Role};
 use crate::smooth::Smooth;
 use crate::state::{State, alone_at, as_connected};
 use crate::tuner::TunerCodes;

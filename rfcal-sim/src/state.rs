@@ -56,13 +56,13 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    fn new(offset: Angle) -> Self {
+    pub(crate) fn new(offset: Angle) -> Self {
         let (frequency, power) = (Frequency::from_ghz(1.0), Power::from_dbm(-30.0));
         Self { frequency, power, phase: Angle::ZERO, offset, on: false }
     }
 
     /// What it sends into a matched load at one frequency.
-    fn wave(&self, frequency: Frequency) -> Complex64 {
+    pub(crate) fn wave(&self, frequency: Frequency) -> Complex64 {
         if !(self.on && self.frequency.matches(frequency)) {
             return Complex64::ZERO;
         }
@@ -75,6 +75,14 @@ pub(crate) struct Supply {
     pub(crate) volts: f64,
     pub(crate) limit_amps: f64,
     pub(crate) on: bool,
+}
+
+impl Supply {
+    pub(crate) const OFF: Self = Self { volts: 0.0, limit_amps: 0.1, on: false };
+
+    pub(crate) fn applied_volts(self) -> f64 {
+        if self.on { self.volts } else { 0.0 }
+    }
 }
 
 /// A transistor's steady state, and what it was solved for. Several instruments read each one.
@@ -178,17 +186,12 @@ impl State {
             analyzer_on: false,
             sources: [Source::new(Angle::ZERO); 2],
             probes: Port::BOTH.map(|_| Source::new(Angle::from_degrees(offsets.random_range(0.0..360.0)))),
-            supplies: [Supply { volts: 0.0, limit_amps: 0.1, on: false }; 2],
+            supplies: [Supply::OFF; 2],
             tuners: Default::default(),
             solved: None,
             last_waves: None,
             last_bias: Default::default(),
         }
-    }
-
-    pub(crate) fn is_safe(&self) -> bool {
-        let rf_on = self.analyzer_on || self.sources.iter().chain(&self.probes).any(|source| source.on);
-        !rf_on && self.supplies.iter().all(|supply| !supply.on)
     }
 
     /// The frequency of the first source that is on.
@@ -204,7 +207,7 @@ impl State {
     }
 
     fn bias_volts(&self) -> [f64; 2] {
-        self.supplies.map(|supply| if supply.on { supply.volts } else { 0.0 })
+        self.supplies.map(Supply::applied_volts)
     }
 
     pub(crate) fn standard(&self, name: &str) -> Result<&Standard> {

@@ -205,6 +205,22 @@ impl Transistor {
         Ok((Waves::new(&grid, gate, drain)?, bias))
     }
 
+    pub(crate) fn channel(&self) -> &dyn CurrentSource {
+        &self.channel
+    }
+
+    /// The voltage at the inner gate for a unit wave into a lossless match.
+    pub(crate) fn matched_gate_volts(&self) -> f64 {
+        self.gate_source_ohm / (self.gate_source_ohm + self.gate_ohm).sqrt()
+    }
+
+    /// The admittance across the channel, with an inductor that tunes its capacitance out at `resonance`.
+    pub(crate) fn tuned_drain_siemens(&self, frequency: Frequency, resonance: Frequency) -> Complex64 {
+        let ratio = frequency.hz() / resonance.hz();
+        let susceptance = resonance.angular() * self.drain_source_farad * (ratio - ratio.recip());
+        Complex64::new(self.drain_source_ohm.recip(), susceptance)
+    }
+
     /// The linear parts, with a channel that has these slopes by the gate and the drain voltage.
     fn shell(&self, frequency: Frequency, [by_gate, by_drain]: [f64; 2]) -> Shell {
         let susceptance = |farad: f64| Complex64::new(0.0, frequency.angular() * farad);
