@@ -3,6 +3,7 @@
 mod contour;
 mod core;
 mod files;
+mod generator;
 mod lsf;
 mod sim;
 mod twoport;
@@ -12,6 +13,7 @@ fn main() {
     contour::run(&mut criterion);
     core::run(&mut criterion);
     files::run(&mut criterion);
+    generator::run(&mut criterion);
     lsf::run(&mut criterion);
     sim::run(&mut criterion);
     twoport::run(&mut criterion);

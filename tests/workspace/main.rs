@@ -2,6 +2,8 @@
 
 mod absolute;
 mod couplers;
+mod generator;
+mod generator_procedures;
 mod linearization;
 mod precharacterized;
 mod probing;
