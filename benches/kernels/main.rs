@@ -1,6 +1,7 @@
 //! Every numeric kernel under criterion: `cargo bench --bench kernels [FILTER]`.
 
 mod contour;
+mod control_laws;
 mod core;
 mod files;
 mod generator;
@@ -11,6 +12,7 @@ mod twoport;
 fn main() {
     let mut criterion = criterion::Criterion::default().configure_from_args();
     contour::run(&mut criterion);
+    control_laws::run(&mut criterion);
     core::run(&mut criterion);
     files::run(&mut criterion);
     generator::run(&mut criterion);

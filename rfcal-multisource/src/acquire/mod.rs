@@ -10,3 +10,7 @@ pub use phases::MeasurePhases;
 pub use rfcal_core::instrument::{CoherentSource, DcSupply, Instrument, Operator, PowerMeter, SignalSource};
 pub use source::MeasureSource;
 pub use verify::Verify;
+
+mod sweep_amplifier;
+
+pub use sweep_amplifier::{SweepAmplifier, drive_grid};
