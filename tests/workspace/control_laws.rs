@@ -61,12 +61,18 @@ fn a_peak_across_the_wrap_is_found_on_a_whole_turn_and_on_a_part() {
     for (degrees, whole) in [(-180..=180, true), (120..=240, false)] {
         let phases = degrees.step_by(15).map(|degrees| Angle::from_degrees(degrees.into()));
         let points = drive_grid([power], [-4.0, -2.0, 0.0, 2.0, 4.0], phases).into_iter().map(|drive| {
-            let dbm = 30.0 + (drive.delta_phase.degrees() + 176.0).to_radians().cos() - 0.02 * (drive.delta_db - 0.5).powi(2);
+            let dbm =
+                30.0 + (drive.delta_phase.degrees() + 176.0).to_radians().cos() - 0.02 * (drive.delta_db - 0.5).powi(2);
             AmplifierPoint::new(drive, Power::from_dbm(dbm), None)
         });
-        let map = AmplifierSweep::new(FREQUENCY, points.collect()).unwrap().map(power, Performance::output_dbm).unwrap();
+        let map =
+            AmplifierSweep::new(FREQUENCY, points.collect()).unwrap().map(power, Performance::output_dbm).unwrap();
         let peak = map.maximum();
-        assert_abs_diff_eq!((peak.drive.delta_phase + Angle::from_degrees(176.0)).wrapped().degrees(), 0.0, epsilon = 0.5);
+        assert_abs_diff_eq!(
+            (peak.drive.delta_phase + Angle::from_degrees(176.0)).wrapped().degrees(),
+            0.0,
+            epsilon = 0.5
+        );
         assert_abs_diff_eq!(peak.drive.delta_db, 0.5, epsilon = 0.1);
         assert!(!peak.on_edge);
         assert_eq!(map.value_at(0.0, Angle::ZERO).is_some(), whole);
@@ -82,7 +88,9 @@ fn what_was_not_swept_is_refused() {
     for output in [least.plus_db(-0.01), most.plus_db(0.01), Power::from_watts(f64::NAN)] {
         assert!(law.at(output).unwrap_err().to_string().contains("within the sweep"));
     }
-    assert!(ControlLaw::flat_gain(&sweep, 40.0, 0.5).unwrap().at(least).unwrap_err().to_string().contains("40 ± 0.5 dB"));
+    assert!(
+        ControlLaw::flat_gain(&sweep, 40.0, 0.5).unwrap().at(least).unwrap_err().to_string().contains("40 ± 0.5 dB")
+    );
     assert!(sweep.map(Power::from_dbm(10.5), Performance::pae_pct).is_err());
 
     let unbiased = sweep.points().iter().map(|point| AmplifierPoint::new(point.drive, point.output, None));

@@ -1,6 +1,7 @@
 //! Tests that cross crates: each method against the forward simulator.
 
 mod absolute;
+mod amplifier_sweeps;
 mod control_laws;
 mod couplers;
 mod generator;

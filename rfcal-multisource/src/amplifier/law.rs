@@ -107,7 +107,8 @@ impl ControlLaw {
     pub fn tabulate(&self, count: usize) -> Vec<AmplifierPoint> {
         let [least, most] = self.range_dbm;
         let step = (most - least) / (count.max(2) - 1) as f64;
-        let mut table: Vec<_> = (0..count).filter_map(|i| self.at(Power::from_dbm(least + step * i as f64)).ok()).collect();
+        let mut table: Vec<_> =
+            (0..count).filter_map(|i| self.at(Power::from_dbm(least + step * i as f64)).ok()).collect();
         for i in 1..table.len() {
             let before = table[i - 1].drive.delta_phase;
             table[i].drive.delta_phase = before + (table[i].drive.delta_phase - before).wrapped();

@@ -80,7 +80,12 @@ impl AmplifierSweep {
         };
         let phase = Angle::from_degrees(degrees_near(Angle::from_degrees(peak.position[0] * steps[0]), centre));
         let drive = Drive::new(power, peak.position[1] * steps[1], phase);
-        Ok(ControlMap { surface, steps, centre, optimum: MapOptimum { drive, value: peak.value, on_edge: peak.on_edge } })
+        Ok(ControlMap {
+            surface,
+            steps,
+            centre,
+            optimum: MapOptimum { drive, value: peak.value, on_edge: peak.on_edge },
+        })
     }
 }
 

@@ -29,9 +29,13 @@ impl PowerCurve {
             }
             let key = (setting_key(drive.delta_db), phase_key(&drive));
             let (_, levels) = settings.entry(key).or_insert((drive, BTreeMap::<_, Vec<Node>>::new()));
-            levels.entry(setting_key(drive.power.dbm())).or_default().push([drive.power, point.output, dc].map(Power::dbm));
+            levels
+                .entry(setting_key(drive.power.dbm()))
+                .or_default()
+                .push([drive.power, point.output, dc].map(Power::dbm));
         }
-        let mean = |repeats: &Vec<Node>| [0, 1, 2].map(|i| repeats.iter().map(|n| n[i]).sum::<f64>() / repeats.len() as f64);
+        let mean =
+            |repeats: &Vec<Node>| [0, 1, 2].map(|i| repeats.iter().map(|n| n[i]).sum::<f64>() / repeats.len() as f64);
         let mut curves = Vec::new();
         for (setting, levels) in settings.into_values() {
             let nodes: Vec<_> = levels.values().map(mean).collect();
@@ -58,7 +62,8 @@ impl PowerCurve {
                 let middle = self.between(interval, below[0].midpoint(above[0]));
                 *(if middle[1] < wanted { &mut below } else { &mut above }) = middle;
             }
-            let drive = Drive::new(Power::from_dbm(above[0]), self.setting.delta_db, self.setting.delta_phase.wrapped());
+            let drive =
+                Drive::new(Power::from_dbm(above[0]), self.setting.delta_db, self.setting.delta_phase.wrapped());
             Some(AmplifierPoint::new(drive, output, Some(Power::from_dbm(above[2]))))
         })
     }
