@@ -10,7 +10,7 @@ use rfcal::sim::{Amplifier, MultiSourceSimulator};
 use rfcal::{Angle, Frequency, Grid, Performance, Power};
 
 const CARRIER: Frequency = Amplifier::DESIGN_FREQUENCY;
-const FLAT_GAIN_DB: f64 = 15.0;
+const FLAT_GAIN_DB: f64 = 13.0;
 
 /// One seed gives the same generators, whatever amplifier they drive.
 fn simulator() -> MultiSourceSimulator {
@@ -57,7 +57,7 @@ fn doherty(source: &MultiSource) -> support::Result<Figure> {
     let mut bench = simulator().with_amplifier(Amplifier::Doherty).bench().on_progress(support::progress_bar());
     let drives = drive_grid(
         (4..=23).map(|dbm| Power::from_dbm(dbm.into())),
-        (-10..=4).map(f64::from),
+        (-20..=10).map(|halves| f64::from(halves) / 2.0),
         (-120..=-60).step_by(10).map(|degrees| Angle::from_degrees(degrees.into())),
     );
     let sweep = bench.run(&SweepAmplifier::new(source, CARRIER, drives))?;
@@ -120,6 +120,6 @@ fn balanced(source: &MultiSource) -> support::Result<Chart> {
         .x_axis("Δφ", "°")
         .y_axis("ΔP", "dB")
         .heat_map("PAE", "%", &degrees, &ratios, |i, j| pae.value_at(ratios[j], Angle::from_degrees(degrees[i])))
-        .contours("output power in W", watts.contours(&watts.levels(8)))
+        .contours("output power in W", watts.contours(&[4.0, 5.0, 6.0, 7.0]))
         .marker("best PAE", best.drive.delta_phase.degrees(), best.drive.delta_db))
 }

@@ -2,10 +2,10 @@
 
 pub mod acquire;
 
+mod amplifier;
 mod band;
 mod combiner;
 mod envelope;
-mod amplifier;
 mod error;
 mod gain_fit;
 mod multi_source;
@@ -15,10 +15,10 @@ mod reading;
 mod source;
 mod verification;
 
+pub use amplifier::{AmplifierPoint, AmplifierSweep, ControlLaw, ControlMap, Efficiency, MapOptimum};
 pub use band::BandCalibration;
 pub use combiner::Combiner;
 pub use envelope::Envelope;
-pub use amplifier::{AmplifierPoint, AmplifierSweep, ControlLaw, ControlMap, Efficiency, MapOptimum};
 pub use error::{Error, Result};
 pub use multi_source::{Command, Drive, MultiSource};
 pub use multiport::{MultiportCalibration, SourceGain, calibrate};

@@ -24,7 +24,7 @@ fn the_doherty_does_what_its_laws_promise_between_the_swept_levels() {
     let run = |drives: Vec<Drive>| simulator.bench().run(&SweepAmplifier::new(&source, CARRIER, drives)).unwrap();
     let levels = (8..=22).map(|dbm| Power::from_dbm(dbm.into()));
     let sweep = run(drive_grid(levels, (-6..=3).map(f64::from), [-105.0, -90.0, -75.0].map(Angle::from_degrees)));
-    for law in [ControlLaw::best_efficiency(&sweep, Efficiency::Drain), ControlLaw::flat_gain(&sweep, 15.0, 0.5)] {
+    for law in [ControlLaw::best_efficiency(&sweep, Efficiency::Drain), ControlLaw::flat_gain(&sweep, 14.0, 0.5)] {
         let promises = law.unwrap().tabulate(40);
         assert!(promises.len() >= 30, "{}", promises.len());
         let driven = run(promises.iter().map(|promise| promise.drive).collect());

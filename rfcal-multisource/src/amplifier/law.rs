@@ -1,10 +1,13 @@
 //! The drive to use at each output power.
 
-use rfcal_core::{Error, Power};
+use rfcal_core::{Angle, Error, Power};
 
 use super::power_curve::PowerCurve;
-use super::{AmplifierPoint, AmplifierSweep, SAME};
+use super::{AmplifierPoint, AmplifierSweep, SAME, setting_key};
 use crate::Result;
+
+/// Efficiencies within this many points of the best count as equal.
+const TIE_POINTS: f64 = 0.1;
 
 /// The efficiency that a [`ControlLaw`] makes as high as it can.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +23,8 @@ pub enum Efficiency {
 ///
 /// ΔP and Δφ are always a pair that was swept, so they change in steps: halfway between two good settings may lie
 /// a poor one. Only the input power is interpolated, by a cubic in decibels. Sweep it in steps of about 1 dB.
+/// Among drives within 0.1 point of the best, it takes the Δφ nearest to that of the highest output, so that noise
+/// does not steer the phase while one path is off.
 ///
 /// ```
 /// use rfcal_core::{Angle, Frequency, Power};
@@ -44,6 +49,7 @@ pub struct ControlLaw {
     /// The gain and its tolerance in decibels.
     gain: Option<(f64, f64)>,
     range_dbm: [f64; 2],
+    peak_phase: Angle,
 }
 
 impl ControlLaw {
@@ -63,7 +69,9 @@ impl ControlLaw {
             levels().filter(|(input, _)| *input <= limit).map(|(_, output)| output).fold(f64::NEG_INFINITY, f64::max)
         };
         let range_dbm = [lowest + SAME, f64::INFINITY].map(most_output_up_to);
-        Ok(Self { curves, efficiency, gain: None, range_dbm })
+        let peak = sweep.points().iter().max_by(|a, b| a.output.watts().total_cmp(&b.output.watts()));
+        let peak_phase = peak.map_or(Angle::ZERO, |point| point.drive.delta_phase);
+        Ok(Self { curves, efficiency, gain: None, range_dbm, peak_phase })
     }
 
     /// The law that holds the gain within `tolerance_db` of `gain_db`, with the best power-added efficiency.
@@ -94,8 +102,12 @@ impl ControlLaw {
             return Err(refusal(format!("within the sweep, from {least} to {most}")).into());
         }
         let candidates = self.curves.iter().flat_map(|curve| curve.reaching(output));
-        let rated = candidates.filter_map(|point| Some((self.merit(&point)?, point)));
-        let (_, best) = rated.max_by(|a, b| a.0.total_cmp(&b.0)).ok_or_else(|| {
+        let rated: Vec<_> = candidates.filter_map(|point| Some((self.merit(&point)?, point))).collect();
+        let top = rated.iter().map(|(merit, _)| *merit).fold(f64::NEG_INFINITY, f64::max);
+        let tied = rated.into_iter().filter(|(merit, _)| *merit >= top - TIE_POINTS);
+        let turn =
+            |point: &AmplifierPoint| setting_key((point.drive.delta_phase - self.peak_phase).wrapped().degrees().abs());
+        let (_, best) = tied.max_by(|a, b| turn(&b.1).cmp(&turn(&a.1)).then(a.0.total_cmp(&b.0))).ok_or_else(|| {
             let gain = self.gain.map(|(gain, tolerance)| format!(" at a gain of {gain} ± {tolerance} dB"));
             refusal(format!("one that a swept ΔP and Δφ give{}", gain.unwrap_or_default()))
         })?;
