@@ -30,14 +30,15 @@ proptest! {
     fn laws_keep_their_promises(best in -180.0..180.0, dbm in 26.0..37.0) {
         let (sweep, output) = (sweep(best), Power::from_dbm(dbm));
         let efficient = ControlLaw::best_efficiency(&sweep, Efficiency::Drain).unwrap().at(output).unwrap();
-        let flat = ControlLaw::flat_gain(&sweep, 12.0, 0.3).unwrap().at(output).unwrap();
+        // A step of 15° moves this gain by about 1 dB, so a narrower window can hold no swept setting.
+        let flat = ControlLaw::flat_gain(&sweep, 12.0, 0.6).unwrap().at(output).unwrap();
         for promise in [efficient, flat] {
             let truth = amplifier(promise.drive, best).performance();
             prop_assert!((truth.output_dbm().unwrap() - dbm).abs() < 0.01);
             prop_assert!((truth.pae_pct().unwrap() - promise.performance().pae_pct().unwrap()).abs() < 0.05);
         }
         prop_assert!((efficient.drive.delta_phase - Angle::from_degrees(best)).wrapped().degrees().abs() < 7.6);
-        prop_assert!((amplifier(flat.drive, best).performance().gain_db().unwrap() - 12.0).abs() < 0.31);
+        prop_assert!((amplifier(flat.drive, best).performance().gain_db().unwrap() - 12.0).abs() < 0.61);
     }
 
     #[test]
