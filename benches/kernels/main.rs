@@ -6,6 +6,7 @@ mod core;
 mod files;
 mod generator;
 mod lsf;
+mod multiport;
 mod sim;
 mod twoport;
 
@@ -17,6 +18,7 @@ fn main() {
     files::run(&mut criterion);
     generator::run(&mut criterion);
     lsf::run(&mut criterion);
+    multiport::run(&mut criterion);
     sim::run(&mut criterion);
     twoport::run(&mut criterion);
     criterion.final_summary();

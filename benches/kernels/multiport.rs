@@ -13,7 +13,8 @@ pub(crate) fn run(criterion: &mut Criterion) {
         let simulator = MultiSourceSimulator::new(1, 16).with_mismatch();
         group.sample_size(10).bench_function(BenchmarkId::new("16 sources", points), |b| {
             let reference = Trace::from_fn(&grid, |frequency| simulator.gain(1, frequency).unwrap()).unwrap();
-            let readings = simulator.bench().run(&MeasurePhases::new(&grid, &reference, Power::from_dbm(-10.0), 4)).unwrap();
+            let readings =
+                simulator.bench().run(&MeasurePhases::new(&grid, &reference, Power::from_dbm(-10.0), 4)).unwrap();
             let combiner = Combiner::new(simulator.combiner(&grid).unwrap(), 17).unwrap();
             let combiner = combiner.with_terminations(&simulator.terminations(&grid).unwrap()).unwrap();
             b.iter(|| calibrate(&combiner, &readings).unwrap());

@@ -2,6 +2,7 @@
 
 mod loadpull;
 mod lsf;
+mod multisource;
 mod vna;
 mod waveform;
 
@@ -11,8 +12,13 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 type Writer = fn(&Path) -> Result;
 
-const JOBS: &[(&str, Writer)] =
-    &[("loadpull", loadpull::write), ("lsf", lsf::write), ("vna", vna::write), ("waveform", waveform::write)];
+const JOBS: &[(&str, Writer)] = &[
+    ("loadpull", loadpull::write),
+    ("lsf", lsf::write),
+    ("multisource", multisource::write),
+    ("vna", vna::write),
+    ("waveform", waveform::write),
+];
 
 fn main() -> Result {
     let root = std::env::args_os().nth(1).map_or(PathBuf::from("out/sample_jobs"), PathBuf::from);

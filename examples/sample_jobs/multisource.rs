@@ -16,7 +16,12 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
     }
     let gains = |source| grid.iter().map(|frequency| simulator.gain(source, frequency)).collect::<Result<Vec<_>, _>>();
     let (first, second) = (gains(1)?, gains(2)?);
-    let readings = simulator.bench().run(&MeasurePhases::new(&grid, &Trace::new(&grid, first.clone())?, Power::from_dbm(-10.0), 4))?;
+    let readings = simulator.bench().run(&MeasurePhases::new(
+        &grid,
+        &Trace::new(&grid, first.clone())?,
+        Power::from_dbm(-10.0),
+        4,
+    ))?;
     let table = Csv::new()
         .real("frequency_hz", readings.iter().map(|reading| reading.frequency.hz()))
         .index("source", readings.iter().map(|reading| reading.source))

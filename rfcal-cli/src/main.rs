@@ -32,6 +32,9 @@ enum Command {
     /// Fit S and S′ of a driven device, and embed it in a circuit
     #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/lsf.toml")))]
     Lsf(JobArguments),
+    /// Calibrate coherent generators from power readings on a combiner
+    #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/multisource.toml")))]
+    Multisource(JobArguments),
     /// Rewrite a Touchstone file as S-parameters in hertz, real and imaginary
     Convert(commands::convert::Arguments),
 }
@@ -52,6 +55,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Contours(arguments) => commands::contours::run(&arguments)?,
         Command::Loadpull(arguments) => (commands::loadpull::run(&arguments.job)?, arguments.out),
         Command::Lsf(arguments) => (commands::lsf::run(&arguments.job)?, arguments.out),
+        Command::Multisource(arguments) => (commands::multisource::run(&arguments.job)?, arguments.out),
         Command::Convert(arguments) => commands::convert::run(&arguments)?,
     };
     report.deliver(&folder)

@@ -7,6 +7,7 @@ mod couplers;
 mod generator;
 mod generator_procedures;
 mod linearization;
+mod multiport;
 mod precharacterized;
 mod probing;
 mod real_time_procedures;

@@ -22,11 +22,18 @@ pub(crate) fn splitter() -> Matrix {
 }
 
 /// Lets the waves bounce until they settle. The sensor is on the last port.
-pub(crate) fn readings(s: &Matrix, reflections: &[Complex64], source: usize, gain: Complex64, phases: usize) -> Vec<PhaseReading> {
+pub(crate) fn readings(
+    s: &Matrix,
+    reflections: &[Complex64],
+    source: usize,
+    gain: Complex64,
+    phases: usize,
+) -> Vec<PhaseReading> {
     let (reference, command, ports) = (Power::from_dbm(0.0), Power::from_dbm(0.0), s.rows());
     let read = |phase: Angle| {
         let mut emitted = vec![Complex64::ZERO; ports];
-        (emitted[0], emitted[source - 1]) = (reference.wave_amplitude().into(), gain * phase.phasor(command.wave_amplitude()));
+        (emitted[0], emitted[source - 1]) =
+            (reference.wave_amplitude().into(), gain * phase.phasor(command.wave_amplitude()));
         let bounces = if reflections.iter().all(|gamma| *gamma == Complex64::ZERO) { 1 } else { 40 };
         let b = (0..bounces).fold(vec![Complex64::ZERO; ports], |b, _| {
             (0..ports).map(|i| (0..ports).map(|j| s[(i, j)] * (emitted[j] + reflections[j] * b[j])).sum()).collect()
@@ -77,10 +84,16 @@ fn bad_readings_name_their_source_and_frequency() {
     let (combiner, matched) = (Combiner::new(network(&splitter()), 3).unwrap(), [Complex64::ZERO; 3]);
     let mut two = readings(&splitter(), &matched, 2, Complex64::ONE, 2);
     two.push(PhaseReading { phase: Angle::from_degrees(360.0), ..two[0] });
-    assert!(matches!(calibrate(&combiner, &two), Err(Error::TooFewPhases { generator: 2, phases: 2, frequency: FREQUENCY })));
+    assert!(matches!(
+        calibrate(&combiner, &two),
+        Err(Error::TooFewPhases { generator: 2, phases: 2, frequency: FREQUENCY })
+    ));
     let mut isolating = splitter();
     isolating[(2, 1)] = 1e-6.into();
-    let result = calibrate(&Combiner::new(network(&isolating), 3).unwrap(), &readings(&isolating, &matched, 2, Complex64::ONE, 4));
+    let result = calibrate(
+        &Combiner::new(network(&isolating), 3).unwrap(),
+        &readings(&isolating, &matched, 2, Complex64::ONE, 4),
+    );
     assert!(matches!(result, Err(Error::Isolated { generator: 2, frequency: FREQUENCY })));
 }
 
@@ -93,7 +106,10 @@ fn free_running_generators_give_no_gain() {
     let grid = ghz(2.2, 2.4, 3);
     for seed in 0..30 {
         let simulator = MultiSourceSimulator::new(seed, 3).with_unlocked(3);
-        let readings = simulator.bench().run(&MeasurePhases::new(&grid, &true_gains(&simulator, &grid), Power::from_dbm(-10.0), 8)).unwrap();
+        let readings = simulator
+            .bench()
+            .run(&MeasurePhases::new(&grid, &true_gains(&simulator, &grid), Power::from_dbm(-10.0), 8))
+            .unwrap();
         let result = calibrate(&Combiner::new(simulator.combiner(&grid).unwrap(), 4).unwrap(), &readings);
         assert!(matches!(result, Err(Error::NotLocked { generator: 3, .. })), "seed {seed}: {result:?}");
     }
@@ -104,16 +120,24 @@ fn a_calibrated_bench_passes_verification_and_refuses_what_it_cannot_give() {
     let (grid, level) = (ghz(2.2, 2.8, 3), Power::from_dbm(-10.0));
     let simulator = MultiSourceSimulator::new(5, 3).with_mismatch();
     let (mut bench, reference) = (simulator.bench(), true_gains(&simulator, &grid));
-    let combiner = Combiner::new(simulator.combiner(&grid).unwrap(), 4).unwrap().with_terminations(&simulator.terminations(&grid).unwrap()).unwrap();
-    let calibration = calibrate(&combiner, &bench.run(&MeasurePhases::new(&grid, &reference, level, 4)).unwrap()).unwrap();
+    let combiner = Combiner::new(simulator.combiner(&grid).unwrap(), 4)
+        .unwrap()
+        .with_terminations(&simulator.terminations(&grid).unwrap())
+        .unwrap();
+    let calibration =
+        calibrate(&combiner, &bench.run(&MeasurePhases::new(&grid, &reference, level, 4)).unwrap()).unwrap();
     let sources = MultiSource::new(&calibration, &reference);
     let verified = bench.run(&Verify::new(&sources, &combiner, grid.last(), 3, level, 12, 0.01)).unwrap();
     assert!(verified.passed && verified.worst_error_db < 1e-6, "{verified:?}");
     assert!(verified.uncalibrated.iter().zip(&verified.predicted).any(|(a, b)| (a.dbm() - b.dbm()).abs() > 1.0));
-    let other_bench = MultiSourceSimulator::new(6, 3).bench().run(&Verify::new(&sources, &combiner, grid.last(), 3, level, 12, 0.01));
+    let other_bench =
+        MultiSourceSimulator::new(6, 3).bench().run(&Verify::new(&sources, &combiner, grid.last(), 3, level, 12, 0.01));
     assert!(!other_bench.unwrap().passed);
 
     let limited = sources.with_range(2, Power::from_dbm(-40.0), Power::from_dbm(0.0));
-    assert!(matches!(limited.commands(grid.first(), &[0.01.into(), 30.0.into()]), Err(Error::BeyondGenerator { generator: 2, .. })));
+    assert!(matches!(
+        limited.commands(grid.first(), &[0.01.into(), 30.0.into()]),
+        Err(Error::BeyondGenerator { generator: 2, .. })
+    ));
     assert!(limited.commands(Frequency::from_ghz(2.3), &[0.01.into()]).unwrap_err().to_string().contains("2.3 GHz"));
 }

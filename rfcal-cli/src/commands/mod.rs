@@ -5,5 +5,6 @@ pub(crate) mod convert;
 pub(crate) mod load_report;
 pub(crate) mod loadpull;
 pub(crate) mod lsf;
+pub(crate) mod multisource;
 pub(crate) mod vna;
 pub(crate) mod waveform;

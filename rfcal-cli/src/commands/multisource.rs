@@ -28,7 +28,8 @@ impl Job {
     fn solve(&self, inputs: &Inputs) -> Result<MultiportCalibration> {
         let mut combiner = Combiner::new(inputs.network(&self.standard)?, self.sensor_port)?;
         if let Some(names) = &self.terminations {
-            combiner = combiner.with_terminations(&names.iter().map(|name| inputs.network(name)).collect::<Result<Vec<_>>>()?)?;
+            combiner = combiner
+                .with_terminations(&names.iter().map(|name| inputs.network(name)).collect::<Result<Vec<_>>>()?)?;
         }
         let readings = inputs.table(&self.readings, "readings", PhaseReading::COLUMNS, PhaseReading::from_table)?;
         Ok(rfcal_multisource::calibrate(&combiner, &readings)?)
@@ -64,7 +65,11 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
 
     let mut report = Report::default();
     let worst = gains.iter().map(|entry| entry.residual).fold(0.0, f64::max);
-    report.say(format!("{} gains at {} frequencies, worst residual {worst:.2e}", gains.len(), calibration.grid().points()));
+    report.say(format!(
+        "{} gains at {} frequencies, worst residual {worst:.2e}",
+        gains.len(),
+        calibration.grid().points()
+    ));
     report.warn(calibration.warnings());
     report.table("gains.csv", &table)?;
     report.file("gains.svg", plot(gains).to_svg());

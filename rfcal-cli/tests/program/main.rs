@@ -3,6 +3,7 @@
 mod contours;
 mod loadpull;
 mod lsf;
+mod multisource;
 mod support;
 mod vna;
 mod waveform;
