@@ -9,6 +9,8 @@ pub use rfcal_lsf as lsf;
 pub use rfcal_multisource as multisource;
 #[cfg(feature = "plot")]
 pub use rfcal_plot as plot;
+#[cfg(feature = "scope")]
+pub use rfcal_scope as scope;
 #[cfg(feature = "sim")]
 pub use rfcal_sim as sim;
 #[cfg(feature = "twoport")]
