@@ -1,5 +1,7 @@
 //! Sampling-oscilloscope calibration with correlated uncertainty.
 
+pub mod acquire;
+
 mod error;
 mod fourier;
 

@@ -33,6 +33,7 @@ pub(crate) enum Role {
     TransistorSupply(usize, Port),
     CouplerMeter,
     SignalAnalyzer,
+    Oscilloscope,
 }
 
 impl fmt::Display for Role {
@@ -51,6 +52,7 @@ impl fmt::Display for Role {
             Self::TransistorSupply(index, port) => write!(f, "{} {}", Self::Supply(*port), index + 1),
             Self::CouplerMeter => f.write_str("coupler's power meter"),
             Self::SignalAnalyzer => f.write_str("signal analyzer"),
+            Self::Oscilloscope => f.write_str("oscilloscope"),
         }
     }
 }
@@ -153,12 +155,14 @@ impl From<Error> for Refusal {
     }
 }
 
-impl<S: Rack> Handle<S> {
+impl<S> Handle<S> {
     /// Every instrument call passes through here.
     pub(crate) fn call<T>(&self, action: impl FnOnce(&mut S) -> Result<T, Refusal>) -> InstrumentResult<T> {
         action(&mut self.state.lock()).map_err(|Refusal(kind, error)| InstrumentError::new(kind, error))
     }
+}
 
+impl<S: Rack> Handle<S> {
     fn require_within(&self, setting: &str, value: f64, range: &RangeInclusive<f64>) -> Result<(), Refusal> {
         if range.contains(&value) {
             return Ok(());

@@ -14,6 +14,7 @@
 //! origin that wanders from one reading to the next.
 //!
 //! [`MultiSourceSimulator`] is a second bench: coherent generators, for amplifiers with several inputs.
+//! [`ScopeSimulator`] is a third: sources of pulses, and a sampling oscilloscope.
 //!
 //! ```
 //! use rfcal_core::instrument::{Connection, DcSupply, Operator, SignalSource, WaveReceiver};
@@ -53,6 +54,7 @@ mod levelled;
 mod load_path;
 mod multi_source;
 mod readings;
+mod scope;
 mod simulator;
 mod smooth;
 mod state;
@@ -62,6 +64,7 @@ mod tuner;
 pub use circuit::Termination;
 pub use levelled::LevelledSource;
 pub use multi_source::{Amplifier, MultiSourceSimulator};
+pub use scope::ScopeSimulator;
 pub use simulator::Simulator;
 pub use state::Device;
 pub use transistor::Transistor;

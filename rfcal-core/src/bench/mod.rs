@@ -5,6 +5,7 @@
 //! bench safe on every way out, and hands back what was measured so that [`Bench::resume`] can go on.
 
 mod modulation;
+mod records;
 mod runner;
 mod safety;
 mod session;
@@ -19,8 +20,8 @@ pub use session::Session;
 
 use self::sources::Source;
 use crate::instrument::{
-    CoherentSource, DcSupply, ModulatedSource, NetworkAnalyzer, Operator, PowerMeter, SignalAnalyzer, SignalSource,
-    Tuner, WaveReceiver,
+    CoherentSource, DcSupply, ModulatedSource, NetworkAnalyzer, Operator, Oscilloscope, PowerMeter, SignalAnalyzer,
+    SignalSource, Tuner, WaveReceiver,
 };
 use crate::{Port, Power};
 
@@ -53,6 +54,7 @@ pub struct Bench<'a> {
     power_meter: Option<Box<dyn PowerMeter + 'a>>,
     coupler_meter: Option<Box<dyn PowerMeter + 'a>>,
     signal_analyzer: Option<Box<dyn SignalAnalyzer + 'a>>,
+    oscilloscope: Option<Box<dyn Oscilloscope + 'a>>,
     tuners: BTreeMap<Port, Box<dyn Tuner + 'a>>,
     gates: Vec<Supply<'a>>,
     drains: Vec<Supply<'a>>,
@@ -118,6 +120,12 @@ impl<'a> Bench<'a> {
     /// Sets the vector signal analyzer.
     pub fn with_signal_analyzer(mut self, analyzer: impl SignalAnalyzer + 'a) -> Self {
         self.signal_analyzer = Some(Box::new(analyzer));
+        self
+    }
+
+    /// Sets the oscilloscope.
+    pub fn with_oscilloscope(mut self, oscilloscope: impl Oscilloscope + 'a) -> Self {
+        self.oscilloscope = Some(Box::new(oscilloscope));
         self
     }
 
@@ -196,6 +204,7 @@ enum Role {
     PowerMeter,
     CouplerMeter,
     SignalAnalyzer,
+    Oscilloscope,
     Tuner(Port),
 }
 
@@ -214,6 +223,7 @@ impl fmt::Display for Role {
             Self::PowerMeter => f.write_str("power meter"),
             Self::CouplerMeter => f.write_str("coupler's power meter"),
             Self::SignalAnalyzer => f.write_str("signal analyzer"),
+            Self::Oscilloscope => f.write_str("oscilloscope"),
             Self::Tuner(port) => write!(f, "tuner at {port}"),
         }
     }

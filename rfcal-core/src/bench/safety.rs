@@ -51,6 +51,7 @@ impl Bench<'_> {
         all.extend(self.power_meter.iter_mut().map(|meter| (Role::PowerMeter, &mut **meter as _)));
         all.extend(self.coupler_meter.iter_mut().map(|meter| (Role::CouplerMeter, &mut **meter as _)));
         all.extend(self.signal_analyzer.iter_mut().map(|analyzer| (Role::SignalAnalyzer, &mut **analyzer as _)));
+        all.extend(self.oscilloscope.iter_mut().map(|scope| (Role::Oscilloscope, &mut **scope as _)));
         all.extend(self.tuners.iter_mut().map(|(port, tuner)| (Role::Tuner(*port), &mut **tuner as _)));
         all
     }

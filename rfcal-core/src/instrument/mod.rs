@@ -56,8 +56,8 @@ pub use calibrated::CalibratedReceiver;
 pub use error::{ErrorKind, InstrumentError, InstrumentResult};
 pub use operator::{Connection, Operator};
 pub use roles::{
-    CoherentSource, DcSupply, Instrument, ModulatedSource, NetworkAnalyzer, PowerMeter, SignalAnalyzer, SignalSource,
-    Tuner, WaveReceiver,
+    CoherentSource, DcSupply, Instrument, ModulatedSource, NetworkAnalyzer, Oscilloscope, PowerMeter, SignalAnalyzer,
+    SignalSource, Tuner, WaveReceiver,
 };
 pub use shared::Shared;
 pub use two_channel::{Channel, ChannelReading, SwitchedReceiver, TwoChannelReceiver};

@@ -44,6 +44,11 @@ pub enum Connection {
     SensorAtGenerator(usize),
     /// The signal analyzer at the reference plane of a generator, counted from 1.
     AnalyzerAtGenerator(usize),
+    /// A source of pulses to the oscilloscope's signal input.
+    ToOscilloscope {
+        /// The source's name.
+        source: String,
+    },
 }
 
 impl fmt::Display for Connection {
@@ -62,6 +67,7 @@ impl fmt::Display for Connection {
             Self::Combiner => f.write_str("the generators to the combiner, and the power sensor to its output"),
             Self::SensorAtGenerator(number) => write!(f, "the power sensor to generator {number}"),
             Self::AnalyzerAtGenerator(number) => write!(f, "the signal analyzer to generator {number}"),
+            Self::ToOscilloscope { source } => write!(f, "the {source} to the oscilloscope"),
         }
     }
 }

@@ -3,7 +3,9 @@
 #![allow(clippy::missing_errors_doc, reason = "the parent module states the failure contract of every method")]
 
 use super::InstrumentResult;
-use crate::{Angle, Complex64, DcPoint, Frequency, Grid, MeterReading, Network, Power, Raw, SwitchTerms, Waves};
+use crate::{
+    Angle, Complex64, DcPoint, Frequency, Grid, MeterReading, Network, Power, Raw, SwitchTerms, TimeRecord, Waves,
+};
 
 role! {
     /// What every instrument does.
@@ -104,6 +106,16 @@ role! {
     pub trait PowerMeter: Instrument {
         /// Takes a new, settled reading of a signal at `frequency`, and says which power it is.
         fn read_power(&mut self, frequency: Frequency) -> InstrumentResult<MeterReading>;
+    }
+}
+
+role! {
+    /// A sampling oscilloscope, with its time window and its ranges already set.
+    pub trait Oscilloscope: Instrument {
+        /// Takes one new record in volts on each of these channels, counted from 1, and returns them in that order.
+        /// The channels are sampled together, so the records share their sample times and the errors of those.
+        /// A sample beyond a channel's range is an [`Overload`](super::ErrorKind::Overload).
+        fn acquire(&mut self, channels: &[usize]) -> InstrumentResult<Vec<TimeRecord>>;
     }
 }
 

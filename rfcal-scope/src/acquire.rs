@@ -1,0 +1,68 @@
+//! Taking records on a [`Bench`](rfcal_core::bench::Bench), and the roles that this needs.
+
+use rfcal_core::TimeRecord;
+use rfcal_core::bench::{Procedure, Session};
+use rfcal_core::instrument::Connection;
+pub use rfcal_core::instrument::{Instrument, Operator, Oscilloscope};
+
+use crate::{Error, Result};
+
+/// Has a source connected to the oscilloscope, and takes repeated records of it.
+///
+/// The output has one list of records for each channel, in the order of the channels. Records at the same place in
+/// their lists were sampled together. It needs an [`Operator`] and an [`Oscilloscope`].
+///
+/// ```
+/// use rfcal_scope::acquire::AcquireRecords;
+///
+/// let mut bench = rfcal_sim::ScopeSimulator::new(7).with_noise(1e-3).bench();
+/// let channels = bench.run(&AcquireRecords::new("device", [1, 2, 3], 16))?;
+/// assert_eq!((channels.len(), channels[0].len()), (3, 16));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct AcquireRecords {
+    source: String,
+    channels: Vec<usize>,
+    count: usize,
+}
+
+impl AcquireRecords {
+    /// Takes `count` records on each channel. Channels are counted from 1, and the operator is told the source's name.
+    pub fn new(source: &str, channels: impl IntoIterator<Item = usize>, count: usize) -> Self {
+        Self { source: source.into(), channels: channels.into_iter().collect(), count }
+    }
+}
+
+impl Procedure for AcquireRecords {
+    /// One record of each channel.
+    type Point = Vec<TimeRecord>;
+    type Output = Vec<Vec<TimeRecord>>;
+    type Error = Error;
+
+    fn title(&self) -> &str {
+        "Oscilloscope records"
+    }
+
+    fn points(&self) -> usize {
+        self.count
+    }
+
+    fn measure(&self, session: &mut Session<'_, '_>, measured: &[Self::Point]) -> Result<Option<Self::Point>> {
+        session.connect(&Connection::ToOscilloscope { source: self.source.clone() })?;
+        let named = |(record, channel): (TimeRecord, &usize)| {
+            record.named(&format!("record {} of the {} on channel {channel}", measured.len() + 1, self.source))
+        };
+        Ok(Some(session.acquire(&self.channels)?.into_iter().zip(&self.channels).map(named).collect()))
+    }
+
+    fn finish(&self, measured: &[Self::Point]) -> Result<Self::Output> {
+        if measured.is_empty() {
+            return Err(rfcal_core::Error::invalid("the number of records", 0, "at least one").into());
+        }
+        for point in measured {
+            rfcal_core::Error::require_count("an acquisition", "records", point.len(), self.channels.len())?;
+        }
+        Ok((0..self.channels.len()).map(|k| measured.iter().map(|point| point[k].clone()).collect()).collect())
+    }
+}
