@@ -35,7 +35,7 @@ enum Command {
     /// Calibrate coherent generators from power readings on a combiner
     #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/multisource.toml")))]
     Multisource(JobArguments),
-    /// Rewrite a Touchstone file as S-parameters in hertz, real and imaginary
+    /// Rewrite a Touchstone file as S-parameters in hertz, or an oscilloscope's export as times and values
     Convert(commands::convert::Arguments),
 }
 

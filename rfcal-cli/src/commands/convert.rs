@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
-use rfcal_core::files::{ReadOptions, Repeats, Touchstone};
+use rfcal_core::TimeRecord;
+use rfcal_core::files::{Csv, ReadOptions, RecordOptions, Repeats, Touchstone};
 
 use crate::output::Report;
 
@@ -12,7 +13,7 @@ use crate::output::Report;
 pub(crate) struct Arguments {
     /// The file to read
     input: PathBuf,
-    /// The file to write: .sNp for Touchstone 1, .ts for Touchstone 2
+    /// The file to write: .sNp for Touchstone 1, .ts for Touchstone 2, .csv for a time record
     output: PathBuf,
     /// What to do where a frequency repeats with different data
     #[arg(long, value_enum, default_value_t)]
@@ -20,6 +21,12 @@ pub(crate) struct Arguments {
     /// Keep data with complex or varying port impedances as they stand
     #[arg(long)]
     no_renormalize: bool,
+    /// The data column of an oscilloscope's export, from 1
+    #[arg(long)]
+    channel: Option<usize>,
+    /// The time step in seconds, for a record without times
+    #[arg(long)]
+    step_s: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
@@ -35,6 +42,35 @@ enum RepeatChoice {
 pub(crate) fn run(arguments: &Arguments) -> Result<(Report, PathBuf)> {
     let name = arguments.output.file_name().context("the output needs a file name")?.to_string_lossy();
     let folder = arguments.output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let is_record = arguments.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
+    let mut report = if is_record { record(arguments, &name) } else { network(arguments, &name) }?;
+    report.protect([arguments.input.clone()]);
+    Ok((report, folder.into()))
+}
+
+fn record(arguments: &Arguments, name: &str) -> Result<Report> {
+    ensure!(
+        matches!(arguments.repeats, RepeatChoice::Refuse) && !arguments.no_renormalize,
+        "--repeats and --no-renormalize are for Touchstone files, but {name} is a time record"
+    );
+    let mut options = RecordOptions::default();
+    options.channel = arguments.channel;
+    options.step_s = arguments.step_s;
+    let record = TimeRecord::read_with(&arguments.input, &ReadOptions::default(), &options)?;
+    let mut report = Report::default();
+    report.say(format!("{} samples, {:.4e} s apart", record.samples(), record.step_s()));
+    report.table(
+        name,
+        &Csv::new().real("time_s", record.time_s().iter().copied()).real("value", record.values().iter().copied()),
+    )?;
+    Ok(report)
+}
+
+fn network(arguments: &Arguments, name: &str) -> Result<Report> {
+    ensure!(
+        arguments.channel.is_none() && arguments.step_s.is_none(),
+        "--channel and --step-s are for time records, whose output ends in .csv"
+    );
     let mut options = ReadOptions::default();
     options.renormalize = !arguments.no_renormalize;
     options.repeats = match arguments.repeats {
@@ -48,7 +84,6 @@ pub(crate) fn run(arguments: &Arguments) -> Result<(Report, PathBuf)> {
     let mut report = Report::default();
     report.say(format!("{} port(s), {} point(s)", file.network.ports(), file.network.grid().points()));
     report.warn(&file.notices);
-    report.file(name.as_ref(), file.to_bytes(&name)?);
-    report.protect([arguments.input.clone()]);
-    Ok((report, folder.into()))
+    report.file(name, file.to_bytes(name)?);
+    Ok(report)
 }

@@ -86,6 +86,15 @@ fn trl_writes_its_lines_and_the_fixture_halves() {
 }
 
 #[test]
+fn convert_takes_one_channel_of_an_export() {
+    let sample = Sample::new("vna");
+    sample.write("export.csv", "CH1,CH2\n1,3\n2,4\n");
+    assert!(sample.rfcal(&["convert", "export.csv", "out.csv", "--channel", "2", "--step-s", "0.5"]).status.success());
+    assert_eq!(sample.read("out.csv"), "time_s,value\n0,3\n0.5,4\n");
+    assert!(!sample.rfcal(&["convert", "dut.s2p", "dut.ts", "--channel", "2"]).status.success());
+}
+
+#[test]
 fn convert_keeps_every_number() {
     let sample = Sample::new("vna");
     assert!(sample.rfcal(&["convert", "dut.s2p", "dut.ts"]).status.success());

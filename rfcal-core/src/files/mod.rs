@@ -27,7 +27,7 @@ mod touchstone;
 
 pub use self::csv::Csv;
 pub use mdif::{Mdif, MdifBlock};
-pub use options::{Limits, ReadOptions, Repeats};
+pub use options::{Limits, ReadOptions, RecordOptions, Repeats};
 pub use storage::{Storable, Stored, stored_kind};
 pub use table::Table;
 pub use text::{nearest, read_text};

@@ -20,6 +20,16 @@ impl Default for ReadOptions {
     }
 }
 
+/// Which record of a file is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RecordOptions {
+    /// The data column, from 1. It is needed where a file has several and none is called `value`.
+    pub channel: Option<usize>,
+    /// The time step in seconds, for a file that has no times.
+    pub step_s: Option<f64>,
+}
+
 /// What becomes of different rows for one frequency.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Repeats {

@@ -1,6 +1,7 @@
 //! The file formats, on small files whose values are known.
 
 mod properties;
+mod record;
 mod storage;
 mod table;
 mod touchstone;

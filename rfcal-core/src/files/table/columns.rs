@@ -17,6 +17,32 @@ impl Heading {
         let name = if stated { name.into() } else { format!("{name} ({})", unit.trim_matches(['(', ')', '[', ']'])) };
         Self { words: words(&name), name }
     }
+
+    /// The conversion to `unit`, if the heading ends in it or in a multiple of it.
+    pub(super) fn conversion_to(&self, unit: &str) -> Option<Conversion> {
+        prefix(self.words.last()?, unit).map(Conversion::Scale)
+    }
+
+    /// Whether it starts as a time does, or ends in a known unit.
+    pub(super) fn names_a_quantity(&self) -> bool {
+        self.words.first().is_some_and(|word| word == "time")
+            || (self.words.len() > 1 && self.words.last().is_some_and(|word| is_unit(word)))
+    }
+
+    pub(super) fn is_index(&self) -> bool {
+        matches!(self.words.join(" ").as_str(), "index" | "sample" | "sequence")
+    }
+
+    /// Whether it is what oscilloscopes write above seconds.
+    pub(super) fn is_bare_axis(&self) -> bool {
+        matches!(self.words.join(" ").as_str(), "" | "x" | "x axis" | "time")
+    }
+
+    /// Whether it is what oscilloscopes call a channel.
+    pub(super) fn is_scope_channel(&self) -> bool {
+        let stem = self.words.first().map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()));
+        matches!(stem, Some("ch" | "channel" | "ampl" | "math"))
+    }
 }
 
 /// The words of a name, each in its usual spelling.
@@ -60,7 +86,7 @@ pub(super) enum Conversion {
 }
 
 impl Conversion {
-    const NONE: Self = Self::Scale(0);
+    pub(super) const NONE: Self = Self::Scale(0);
 
     pub(super) fn apply(self, value: f64) -> f64 {
         match self {

@@ -104,7 +104,7 @@ fn judge<'a>(
     (rank, Header { line, delimiter, headings, commented, body })
 }
 
-fn names(cells: Vec<String>, delimiter: Delimiter) -> Vec<String> {
+pub(super) fn names(cells: Vec<String>, delimiter: Delimiter) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
     for cell in cells {
         match names.last_mut() {

@@ -2,6 +2,8 @@
 
 mod columns;
 mod header;
+mod layout;
+mod record;
 
 use std::path::Path;
 
@@ -67,10 +69,15 @@ impl Table {
         let limits = &options.limits;
         limits.require_size(name, bytes.len() as u64)?;
         let text = decode(bytes);
-        require_within(name, "bytes of text", text.len(), u32::MAX as usize)?;
         let Some(header) = header::find(&text, wanted, limits.columns) else {
             return Err(malformed(name, None, "no header", format!("a row that names the columns {}", list(wanted))));
         };
+        Self::below(name, &text, header, limits)
+    }
+
+    /// The rows of `text` that follow `header`.
+    fn below(name: &str, text: &str, header: Header, limits: &Limits) -> Result<Self> {
+        require_within(name, "bytes of text", text.len(), u32::MAX as usize)?;
         require_within(name, "columns or more", header.headings.len(), limits.columns)?;
         let mut table = Self {
             name: name.into(),
