@@ -8,6 +8,7 @@ mod generator;
 mod lsf;
 mod multiport;
 mod sim;
+mod timebase;
 mod twoport;
 
 fn main() {
@@ -20,6 +21,7 @@ fn main() {
     lsf::run(&mut criterion);
     multiport::run(&mut criterion);
     sim::run(&mut criterion);
+    timebase::run(&mut criterion);
     twoport::run(&mut criterion);
     criterion.final_summary();
 }

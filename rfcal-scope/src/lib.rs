@@ -2,6 +2,8 @@
 
 pub mod acquire;
 
+pub mod timebase;
+
 mod error;
 mod fourier;
 

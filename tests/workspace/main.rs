@@ -14,4 +14,5 @@ mod real_time_procedures;
 mod relative;
 mod relative_faults;
 mod support;
+mod timebase;
 mod trl;
