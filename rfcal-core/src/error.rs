@@ -137,6 +137,14 @@ pub enum Error {
         /// The data.
         what: String,
     },
+    /// An uncertainty mechanism is not usable.
+    #[error("the mechanism \"{label}\": {problem}")]
+    Mechanism {
+        /// Its label.
+        label: String,
+        /// What is wrong with it.
+        problem: String,
+    },
     /// An instrument failed.
     #[error("the {role} failed: {cause}")]
     Instrument {
@@ -176,6 +184,11 @@ impl Error {
     /// An [`Error::Invalid`].
     pub fn invalid(what: impl ToString, found: impl ToString, expected: impl ToString) -> Self {
         Self::Invalid { what: what.to_string(), found: found.to_string(), expected: expected.to_string() }
+    }
+
+    /// An [`Error::Mechanism`].
+    pub fn mechanism(label: &str, problem: impl ToString) -> Self {
+        Self::Mechanism { label: label.into(), problem: problem.to_string() }
     }
 
     /// An [`Error::Singular`].

@@ -24,6 +24,7 @@ pub mod contour;
 pub mod files;
 pub mod instrument;
 pub mod linalg;
+pub mod uncertainty;
 
 mod correction;
 mod diagnostics;

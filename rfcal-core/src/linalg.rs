@@ -2,8 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
-use faer::MatRef;
 use faer::linalg::solvers::{DenseSolveCore, Solve, SolveLstsq};
+use faer::{MatRef, Side};
 use serde::{Deserialize, Serialize};
 
 use crate::{Complex64, Error, Result};
@@ -147,6 +147,29 @@ impl Matrix<Complex64> {
     /// The largest singular value, or `None` if the iteration fails.
     pub(crate) fn spectral_norm(&self) -> Option<f64> {
         self.view().singular_values().ok()?.first().copied()
+    }
+}
+
+impl Matrix<f64> {
+    /// The rising eigenvalues of this symmetric matrix, and its eigenvectors as columns.
+    pub(crate) fn symmetric_eigen(&self) -> Option<(Vec<f64>, Self)> {
+        let eigen = self.view().self_adjoint_eigen(Side::Lower).ok()?;
+        Some((eigen.S().column_vector().iter().copied().collect(), Self::from_view(eigen.U())))
+    }
+
+    /// Copies the lower triangle of this square matrix onto the upper one, in tiles that stay in the cache.
+    pub(crate) fn mirror_lower(&mut self) {
+        const TILE: usize = 32;
+        let size = self.rows;
+        for left in (0..size).step_by(TILE) {
+            for top in (0..=left).step_by(TILE) {
+                for column in left..size.min(left + TILE) {
+                    for row in top..column.min(top + TILE) {
+                        self.by_columns[column * size + row] = self.by_columns[row * size + column];
+                    }
+                }
+            }
+        }
     }
 }
 

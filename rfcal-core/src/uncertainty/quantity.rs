@@ -1,0 +1,142 @@
+//! A value seen as a list of real numbers.
+
+use crate::Complex64;
+
+/// A value that can be uncertain.
+///
+/// ```
+/// use rfcal_core::uncertainty::{Components, Quantity};
+///
+/// #[derive(Clone)]
+/// struct Peak { volts: f64, time_s: f64 }
+///
+/// impl Quantity for Peak {
+///     fn visit(&mut self, components: &mut Components<'_>) {
+///         self.volts.visit(components);
+///         self.time_s.visit(components);
+///     }
+/// }
+/// ```
+pub trait Quantity: Clone + Send + Sync {
+    /// Visits each part that can be uncertain, always in the same order.
+    fn visit(&mut self, components: &mut Components<'_>);
+}
+
+enum Action<'a> {
+    Read(&'a mut Vec<f64>),
+    /// What is left of the changes, and their factor.
+    Add(&'a [f64], f64),
+    Set(&'a [f64]),
+    Survey(&'a mut Layout),
+}
+
+/// Reads or moves the real components of a [`Quantity`]. A complex number is two: real, then imaginary.
+pub struct Components<'a> {
+    action: Action<'a>,
+    point: Option<u32>,
+}
+
+impl std::fmt::Debug for Components<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Components").finish_non_exhaustive()
+    }
+}
+
+impl Components<'_> {
+    /// Visits the points of a sweep or a record. Where sweeps nest, the outer one counts the points.
+    pub fn points<'v, T: Quantity + 'v>(&mut self, values: impl IntoIterator<Item = &'v mut T>) {
+        let outer = self.point;
+        for (value, point) in values.into_iter().zip(0..) {
+            self.point = outer.or(Some(point));
+            value.visit(self);
+        }
+        self.point = outer;
+    }
+
+    /// Notes exact numbers that give the components their meaning, such as frequencies. A moved value must have the same.
+    pub fn coordinates(&mut self, values: &[f64]) {
+        if let Action::Survey(layout) = &mut self.action {
+            layout.coordinates.extend(values);
+        }
+    }
+
+    /// `width` components make a point. This is the fast way through a long trace.
+    #[inline]
+    fn run<'v>(&mut self, values: impl Iterator<Item = &'v mut f64>, count: usize, width: usize) {
+        let take = |rest: &mut &'_ [f64]| -> usize { count.min(rest.len()) };
+        match &mut self.action {
+            Action::Read(read) => {
+                read.reserve(count);
+                values.for_each(|value| read.push(*value));
+            }
+            Action::Add(rest, factor) => {
+                values.zip(rest.iter()).for_each(|(value, change)| *value += *factor * change);
+                *rest = &rest[take(rest)..];
+            }
+            Action::Set(rest) => {
+                values.zip(rest.iter()).for_each(|(value, new)| *value = *new);
+                *rest = &rest[take(rest)..];
+            }
+            Action::Survey(layout) => {
+                layout.points.extend((0..count).map(|k| self.point.unwrap_or((k / width) as u32)))
+            }
+        }
+    }
+
+    pub(crate) fn reals(&mut self, values: &mut [f64]) {
+        let count = values.len();
+        self.run(values.iter_mut(), count, 1);
+    }
+
+    pub(crate) fn complexes(&mut self, values: &mut [Complex64]) {
+        let values: &mut [f64] = bytemuck::cast_slice_mut(values);
+        let count = values.len();
+        self.run(values.iter_mut(), count, 2);
+    }
+}
+
+/// The shape of a value.
+#[derive(Debug, Default)]
+pub(super) struct Layout {
+    /// The point that each component belongs to.
+    pub(super) points: Vec<u32>,
+    pub(super) point_count: usize,
+    coordinates: Vec<f64>,
+}
+
+impl Layout {
+    pub(super) fn of<T: Quantity>(value: &T) -> Self {
+        let mut layout = Self::default();
+        act(&mut value.clone(), Action::Survey(&mut layout));
+        layout.point_count = layout.points.iter().max().map_or(0, |&last| last as usize + 1);
+        layout
+    }
+
+    /// Coordinates may differ by rounding.
+    pub(super) fn matches(&self, other: &Self) -> bool {
+        let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-6 * a.abs().max(b.abs());
+        self.points == other.points
+            && self.coordinates.len() == other.coordinates.len()
+            && self.coordinates.iter().zip(&other.coordinates).all(close)
+    }
+}
+
+fn act<T: Quantity>(value: &mut T, action: Action<'_>) {
+    value.visit(&mut Components { action, point: None });
+}
+
+pub(super) fn read<T: Quantity>(mut value: T) -> Vec<f64> {
+    let mut components = Vec::new();
+    act(&mut value, Action::Read(&mut components));
+    components
+}
+
+pub(super) fn add<T: Quantity>(value: &mut T, changes: &[f64], factor: f64) {
+    act(value, Action::Add(changes, factor));
+}
+
+pub(super) fn replaced<T: Quantity>(value: &T, components: &[f64]) -> T {
+    let mut value = value.clone();
+    act(&mut value, Action::Set(components));
+    value
+}
