@@ -10,4 +10,18 @@ pub enum Error {
     /// A fault that any method can meet: a grid, a file, an instrument.
     #[error(transparent)]
     Core(#[from] rfcal_core::Error),
+    /// Something that the correction divides by is zero at a bin in band.
+    #[error("{what} vanishes at {frequency}, which is in band; set a bandwidth below that")]
+    Vanishes {
+        /// The divisor.
+        what: String,
+        /// The first such bin.
+        frequency: rfcal_core::Frequency,
+    },
+    /// Frequency data do not reach a bin in band.
+    #[error("{cause}; they must cover every DFT bin in band, so lower the bandwidth or supply wider data")]
+    NotCovered {
+        /// Which data, and which bin.
+        cause: rfcal_core::Error,
+    },
 }

@@ -39,3 +39,9 @@ pub(crate) fn inverse(bins: impl IntoIterator<Item = Complex64>, length: usize) 
     plan.process(&mut bins, &mut samples).expect("the buffers have the plan's lengths");
     samples
 }
+
+/// Whether a bin is 0 Hz or Nyquist, which have no mirror image and are real.
+#[inline]
+pub(crate) fn is_edge(bin: usize, length: usize) -> bool {
+    bin == 0 || 2 * bin == length
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::draw::STEP;
 use super::linear::slope;
-use super::{Effect, Layer, Mechanism, Quantity, Uncertain, quantity};
+use super::{Effect, Layer, Quantity, Uncertain, quantity};
 use crate::interpolate::Interpolation;
 use crate::{Grid, Network, Result, Trace};
 
@@ -20,9 +20,7 @@ impl<T: Quantity> Uncertain<T> {
         support: impl Fn(usize) -> Range<usize>,
         function: impl Fn(&T) -> Result<U> + Sync,
     ) -> Result<Uncertain<U>> {
-        let is_local = |mechanism: &&Mechanism| matches!(mechanism.effect(), Effect::Local(_));
-        let others =
-            Self { mechanisms: self.mechanisms.iter().filter(|own| !is_local(own)).cloned().collect(), ..self.clone() };
+        let others = self.clone().retaining(|mechanism| !matches!(mechanism.effect(), Effect::Local(_)));
         let mut result = others.map(&function)?;
         if others.mechanisms.len() == self.mechanisms.len() {
             return Ok(result);

@@ -120,6 +120,13 @@ impl<T: Quantity> Uncertain<T> {
         Ok(self)
     }
 
+    /// The same value with only the mechanisms that `keep` accepts.
+    #[must_use]
+    pub fn retaining(mut self, keep: impl FnMut(&Mechanism) -> bool) -> Self {
+        self.mechanisms.retain(keep);
+        self
+    }
+
     fn variances(&self, mechanisms: impl Iterator<Item = usize>) -> Vec<f64> {
         let mut variances = vec![0.0; self.components()];
         mechanisms.for_each(|k| self.mechanisms[k].effect().add_variances(self.layout(), &mut variances));
