@@ -7,6 +7,7 @@ mod files;
 mod generator;
 mod lsf;
 mod multiport;
+mod scope_signals;
 mod sim;
 mod timebase;
 mod twoport;
@@ -20,6 +21,7 @@ fn main() {
     generator::run(&mut criterion);
     lsf::run(&mut criterion);
     multiport::run(&mut criterion);
+    scope_signals::run(&mut criterion);
     sim::run(&mut criterion);
     timebase::run(&mut criterion);
     twoport::run(&mut criterion);

@@ -20,23 +20,28 @@
 //! ```
 
 pub mod acquire;
-
 pub mod timebase;
 
 mod band;
 mod bin_noise;
 mod calibration;
 mod correction;
+mod equivalent_source;
 mod error;
 mod fourier;
 mod mismatch;
+mod pulse_parameters;
 mod record_checks;
 mod sample_noise;
+mod signal;
 mod transform;
 
 pub use band::Band;
 pub use calibration::Calibration;
 pub use correction::{Corrected, Correction};
+pub use equivalent_source::EquivalentSource;
 pub use error::{Error, Result};
 pub use mismatch::Source;
+pub use pulse_parameters::{PulseParameters, bandwidth_3db};
+pub use signal::{Periodic, Pulse};
 pub use transform::{spectrum_of, waveform_of};

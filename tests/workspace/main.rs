@@ -13,6 +13,7 @@ mod probing;
 mod real_time_procedures;
 mod relative;
 mod relative_faults;
+mod scope_signals;
 mod support;
 mod timebase;
 mod trl;
