@@ -115,6 +115,7 @@ impl Correction {
         })?;
         let gain = with_gain(&Draw::nominal(), &|gain| Ok(Trace::new(bins, (0..bins.points()).map(gain))?))?;
         let noise_gain = noise_gain(gain.values().iter().copied(), self.band.length(record.value()));
+        drop(gain);
 
         let corrected = propagate_pointwise(|at| {
             let measured = at.get(&measured);

@@ -55,9 +55,9 @@ pub fn waveform_of(spectrum: Uncertain<Trace>, like: &TimeRecord, length: usize)
     };
     let to_record = |spectrum: &Trace| like.with_values(in_time(&mut spectrum.values().iter().copied()));
 
-    let mut waveform = Uncertain::from(to_record(&value)?);
-    // One at a time, so that each change is dropped as its transform is made.
-    for mechanism in mechanisms {
+    let mut transformed = Vec::new();
+    // Each change is dropped as its transform is made, the newest first: an allocator can then give its memory back.
+    for mechanism in mechanisms.into_iter().rev() {
         let effect = match (mechanism.effect(), SampleNoise::of(&mechanism)) {
             (Effect::Correlated { sources, changes }, _) => {
                 let column = |(k, &source): (usize, &u32)| (source, in_time(&mut pairs(changes.column(k))));
@@ -70,13 +70,13 @@ pub fn waveform_of(spectrum: Uncertain<Trace>, like: &TimeRecord, length: usize)
             }
             _ => {
                 let alone = Uncertain::from(value.clone()).with([mechanism])?.map::<_, CoreError>(to_record)?;
-                waveform = waveform.with(alone.into_parts().1)?;
+                transformed.extend(alone.into_parts().1);
                 continue;
             }
         };
-        waveform = waveform.with([mechanism.with_effect(effect)])?;
+        transformed.push(mechanism.with_effect(effect));
     }
-    Ok(waveform)
+    Ok(Uncertain::from(to_record(&value)?).with(transformed.into_iter().rev())?)
 }
 
 /// The rms of white noise after a filter, over that before it.
