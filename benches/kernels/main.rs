@@ -11,6 +11,7 @@ mod scope_signals;
 mod sim;
 mod timebase;
 mod twoport;
+mod uncertainty;
 
 fn main() {
     let mut criterion = criterion::Criterion::default().configure_from_args();
@@ -25,5 +26,6 @@ fn main() {
     sim::run(&mut criterion);
     timebase::run(&mut criterion);
     twoport::run(&mut criterion);
+    uncertainty::run(&mut criterion);
     criterion.final_summary();
 }

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from rows import ROWS, Job, Row
 
-# The two sides take turns, so that a busy spell of the machine hits both.
-ROUNDS = 5
+SCALE_CASES = ("long-record", "multiport-101", "multiport-1001")
 LEAST_SECONDS = 0.3
 HEADINGS = "Work|Peer|Peer, ns a point|rfcal, ns a point|Ratio|Target|Difference|Result"
 
@@ -35,7 +34,7 @@ def measure(row: Row, rfcal: str) -> bool:
     ours = theirs = float("inf")
     with tempfile.TemporaryDirectory() as directory:
         job = row.prepare(Path(directory), row.points)
-        for _ in range(ROUNDS):
+        for _ in range(row.rounds):
             printed = subprocess.check_output([rfcal, "--row", row.name, directory])
             seconds, result = best(job)
             ours, theirs = min(ours, float(printed)), min(theirs, seconds)
@@ -62,7 +61,7 @@ def print_line(cells: list[str]) -> None:
 
 
 def main(rfcal: str, *names: str) -> int:
-    known = dict.fromkeys(row.name for row in ROWS)
+    known = dict.fromkeys([*(row.name for row in ROWS), "scale"])
     for name in names:
         if name not in known:
             sys.exit(f"error: no row is named {name}; choose from {', '.join(known)}")
@@ -70,6 +69,9 @@ def main(rfcal: str, *names: str) -> int:
     print_line(headings)
     print_line(["---"] * len(headings))
     met = [measure(row, rfcal) for row in ROWS if not names or row.name in names]
+    if not names or "scale" in names:
+        print(flush=True)
+        met += [subprocess.call([rfcal, "--scale", case]) == 0 for case in SCALE_CASES]
     return 0 if all(met) else 1
 
 

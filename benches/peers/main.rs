@@ -3,12 +3,16 @@
 //! A row reads its inputs from the directory, writes `result.bin` there, and prints its best time in seconds.
 //! Each `.bin` file holds complex numbers as pairs of little-endian doubles, one trace after another.
 
+mod scale;
+
 use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 use std::{env, fs};
 
-use rfcal_core::{Complex64, Frequency, Grid, MeasuredStandard, Network, PortWaves, Raw, Standard};
+use rfcal::scope::{Band, Calibration, Correction, Source};
+use rfcal_core::uncertainty::{Polar, Uncertain};
+use rfcal_core::{Complex64, Frequency, Grid, MeasuredStandard, Network, PortWaves, Raw, Standard, TimeRecord, Trace};
 use rfcal_lsf::{Fit, Record, Records, Tone};
 use rfcal_twoport::{Thru, solt};
 
@@ -22,6 +26,11 @@ const LEAST_TIME: Duration = Duration::from_millis(300);
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
+    if let [flag, case] = arguments.as_slice()
+        && flag == "--scale"
+    {
+        return scale::run(case);
+    }
     // `cargo bench` and `cargo test` start every bench target, and bring no data.
     let [flag, row, directory] = arguments.as_slice() else { return Ok(()) };
     if flag != "--row" {
@@ -32,6 +41,7 @@ fn main() -> Result<()> {
         "solt" => solt_solve(&data)?,
         "correct" => correction(&data)?,
         "lsf" | "lsf-long" => linearization(&data)?,
+        "deconvolve" => deconvolution(&data)?,
         _ => return Err(format!("there is no row named {row}").into()),
     };
     data.write("result", &result)?;
@@ -60,6 +70,31 @@ fn linearization(data: &Data) -> Result<Outcome> {
     let (time, fitted) = best(|| Fit::new().solve(black_box(&records)))?;
     let (s, s_prime) = fitted.linearization.matrices();
     Ok((time, [s.entries(), s_prime.entries()].concat()))
+}
+
+/// The result is the waveform and then its covariance, in units of the noise, two reals to a complex number.
+fn deconvolution(data: &Data) -> Result<Outcome> {
+    let record = TimeRecord::new(0.0, 1e-12, data.read("record")?.iter().map(|volts| volts.re).collect::<Vec<_>>())?;
+    let (bins, noise) = (Band::new().bins(&record)?, data.read("noise")?[0].re);
+    let polar = |name| -> Result<Polar> {
+        let (magnitude, phase_rad) = data.read(name)?.iter().map(|pair| (pair.re, pair.im)).unzip();
+        Ok(Polar::new(&bins, magnitude, phase_rad)?)
+    };
+    let (response, standard) = (polar("response")?, polar("standard")?);
+    let low_pass = Trace::new(&bins, data.read("low-pass")?)?;
+    let (time, (waveform, covariance)) = best(|| -> Result<_> {
+        let record = Uncertain::from(record.clone()).with_noise("noise", noise)?;
+        let response =
+            Uncertain::from(response.clone()).with_independent("response", &standard)?.complex("response")?;
+        let correction = Correction::new(&Calibration::from_response(response, None), Source::new(), Band::new());
+        let waveform = correction.with_filter(low_pass.clone()).apply(&record)?.waveform;
+        let covariance = waveform.covariance()?;
+        Ok((waveform, covariance))
+    })?;
+    let paired = |reals: &[f64], unit: f64| -> Vec<Complex64> {
+        reals.as_chunks::<2>().0.iter().map(|&[re, im]| Complex64::new(re, im) / unit).collect()
+    };
+    Ok((time, [paired(waveform.value().values(), noise), paired(covariance.entries(), noise * noise)].concat()))
 }
 
 /// The shortest of many runs, since other load on the machine only ever adds time.

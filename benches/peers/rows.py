@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from PyDynamic.uncertainty import propagate_DFT as dft
 from skrf.calibration import SOLT
 from sweeps import Sweeps, flatten
 
@@ -29,6 +30,8 @@ class Row:
     prepare: Callable[[Path, int], Job]
     points: int = 10_001
     tolerance: float = 1e-9
+    # The two sides take turns, so that a busy spell of the machine hits both.
+    rounds: int = 5
 
 
 def solved(sweeps: Sweeps) -> Any:
@@ -63,9 +66,53 @@ def linearization(directory: Path, records: int) -> Job:
     )
 
 
+def deconvolution(directory: Path, samples: int) -> Job:
+    """A noisy pulse, a response with independent magnitudes and phases, and a low-pass."""
+    noise, nyquists = 1e-3, np.linspace(0, 1, samples // 2 + 1)
+    response = 1 / (1 + 3j * nyquists - (2.5 * nyquists) ** 2)
+    low_pass = 1 / (1 + 2j * nyquists) ** 3
+    pulse = np.exp(-(((np.arange(samples) - samples / 4) / 8) ** 2))
+    record = np.fft.irfft(np.fft.rfft(pulse) * response)
+    record += np.random.default_rng(1).normal(0, noise, samples)
+    magnitude, phase = np.abs(response), np.angle(response)
+    u_magnitude, u_phase = 0.01 * magnitude, 0.005 + 0.02 * nyquists
+    inputs = {
+        "record": record,
+        "noise": noise,
+        "response": magnitude + 1j * phase,
+        "standard": u_magnitude + 1j * u_phase,
+        "low-pass": low_pass,
+    }
+    for name, values in inputs.items():
+        np.asarray(values, "<c16").tofile(directory / f"{name}.bin")
+
+    def work() -> Any:
+        y, u_y = dft.GUM_DFT(record, noise**2)
+        h, u_h = dft.AmpPhase2DFT(magnitude, phase, np.r_[u_magnitude, u_phase] ** 2)
+        x, u_x = dft.DFT_deconv(h, y, u_h, u_y)
+        x, u_x = dft.DFT_multiply(x, np.r_[low_pass.real, low_pass.imag], u_x)
+        return dft.GUM_iDFT(x, u_x)
+
+    def numbers(result: Any) -> Any:
+        return np.r_[result[0] / noise, result[1].ravel() / noise**2].view("<c16")
+
+    return Job(work, numbers)
+
+
 ROWS = [
     Row("solt", "SOLT solve", "scikit-rf", 100, solt_solve),
     Row("correct", "12-term correction", "scikit-rf", 10, correction),
     Row("lsf", "Fit of 30 inputs and outputs", "numpy", 1, linearization, 2_000),
     Row("lsf-long", "Fit of 30 inputs and outputs", "numpy", 1, linearization, 20_000),
+    # rfcal takes its slopes from small steps, so the covariances agree less closely.
+    Row(
+        "deconvolve",
+        "Deconvolution with full covariance",
+        "PyDynamic",
+        50,
+        deconvolution,
+        4_096,
+        tolerance=1e-5,
+        rounds=1,
+    ),
 ]
