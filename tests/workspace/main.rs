@@ -14,6 +14,7 @@ mod real_time_procedures;
 mod relative;
 mod relative_faults;
 mod scope_signals;
+mod scope_procedures;
 mod support;
 mod timebase;
 mod trl;
