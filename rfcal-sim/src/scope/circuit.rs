@@ -155,7 +155,7 @@ mod tests {
         })]
 
         #[test]
-        fn a_gaussian_spectrum_gives_a_gaussian_pulse(sigma_s in 1.8e-12..2e-11, sigmas in -3.0..3.0_f64) {
+        fn a_gaussian_spectrum_gives_a_gaussian_pulse(sigma_s in 1.8e-12..2e-11_f64, sigmas in -3.0..3.0_f64) {
             let area = sigma_s * TAU.sqrt();
             let waveform = Waveform::new(|f| (area * (-0.5 * (f.angular() * sigma_s).powi(2)).exp()).into());
             prop_assert!((waveform.at(sigmas * sigma_s) - (-0.5 * sigmas * sigmas).exp()).abs() < 2e-6);
