@@ -3,6 +3,7 @@
 mod loadpull;
 mod lsf;
 mod multisource;
+mod scope;
 mod vna;
 mod waveform;
 
@@ -16,6 +17,7 @@ const JOBS: &[(&str, Writer)] = &[
     ("loadpull", loadpull::write),
     ("lsf", lsf::write),
     ("multisource", multisource::write),
+    ("scope", scope::write),
     ("vna", vna::write),
     ("waveform", waveform::write),
 ];

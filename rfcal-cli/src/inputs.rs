@@ -1,32 +1,42 @@
-//! The files that a job names. Each is read once, however often it is used.
+//! The files that a job names, with their mechanisms. Each is read once, however often it is used.
 
 use std::any::Any;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
-use rfcal_core::files::{ReadOptions, Storable, Table, Touchstone};
-use rfcal_core::{Network, Trace, Warning};
+use rfcal_core::files::{ReadOptions, RecordOptions, Storable, Table, Touchstone, read_text};
+use rfcal_core::uncertainty::{Identity, Mechanism, Polar, Quantity, Uncertain};
+use rfcal_core::{Network, TimeRecord, Trace, Warning};
 
+use crate::mechanism::MechanismKeys;
 use crate::output::Report;
 
 #[derive(Default)]
 struct Loaded {
-    values: BTreeMap<(PathBuf, &'static str), Arc<dyn Any + Send + Sync>>,
+    values: BTreeMap<(PathBuf, String), Arc<dyn Any + Send + Sync>>,
     notices: Vec<Warning>,
+    /// The entries of `[[mechanism]]` that met their file.
+    applied: BTreeSet<usize>,
 }
 
 pub(crate) struct Inputs {
     job: PathBuf,
     options: ReadOptions,
+    mechanisms: Vec<MechanismKeys>,
     loaded: Mutex<Loaded>,
 }
 
 impl Inputs {
-    pub(crate) fn new(job: &Path) -> Self {
-        Self { job: job.into(), options: ReadOptions::default(), loaded: Mutex::default() }
+    pub(crate) fn new(job: &Path, mechanisms: &[MechanismKeys]) -> Self {
+        Self {
+            job: job.into(),
+            options: ReadOptions::default(),
+            mechanisms: mechanisms.to_vec(),
+            loaded: Mutex::default(),
+        }
     }
 
     fn loaded(&self) -> MutexGuard<'_, Loaded> {
@@ -40,13 +50,13 @@ impl Inputs {
     }
 
     /// The file as `read` makes it out. `role` tells apart the ways to read one file.
-    pub(crate) fn load<T: Clone + Send + Sync + 'static>(
+    fn load<T: Clone + Send + Sync + 'static>(
         &self,
         name: &str,
-        role: &'static str,
+        role: &str,
         read: impl Fn(&Path) -> Result<T>,
     ) -> Result<T> {
-        let key = (self.path(name), role);
+        let key = (self.path(name), role.to_owned());
         if let Some(value) = self.loaded().values.get(&key).and_then(|value| value.downcast_ref::<T>()) {
             return Ok(value.clone());
         }
@@ -55,38 +65,141 @@ impl Inputs {
         Ok(value)
     }
 
-    pub(crate) fn network(&self, name: &str) -> Result<Network> {
-        self.load(name, "network", |path| {
+    /// As [`load`](Self::load), with each mechanism that names this file. Its moved file is read the same way.
+    fn uncertain<T: Quantity + 'static>(
+        &self,
+        name: &str,
+        role: &str,
+        read: impl Fn(&Path) -> Result<Uncertain<T>>,
+    ) -> Result<Uncertain<T>> {
+        self.load(name, role, |path| {
+            let value = read(path)?;
+            let is_this_file = |name: &str| {
+                self.path(name).canonicalize().is_ok_and(|other| path.canonicalize().is_ok_and(|own| own == other))
+            };
+            let mut mechanisms = Vec::new();
+            for (index, keys) in self.mechanisms.iter().enumerate().filter(|(_, keys)| is_this_file(&keys.file)) {
+                let moved =
+                    read(&self.path(&keys.moved)).with_context(|| format!("the mechanism \"{}\"", keys.name))?;
+                let mechanism = value
+                    .mechanism_to(&keys.name, moved.value())
+                    .with_context(|| format!("{} against {}", keys.moved, keys.file))?;
+                mechanisms.push(self.joined(mechanism)?.with_distribution(keys.distribution));
+                self.loaded().applied.insert(index);
+            }
+            Ok(value.with(mechanisms)?)
+        })
+    }
+
+    /// Entries of one name move together, so they get one identity from all their moved files.
+    fn joined(&self, mechanism: Mechanism) -> Result<Mechanism> {
+        let entries: Vec<&MechanismKeys> =
+            self.mechanisms.iter().filter(|keys| keys.name == mechanism.label()).collect();
+        if entries.len() == 1 {
+            return Ok(mechanism);
+        }
+        if entries.iter().any(|keys| keys.distribution != entries[0].distribution) {
+            bail!("the entries of the mechanism \"{}\" differ in their distribution", mechanism.label());
+        }
+        let mut texts = entries
+            .iter()
+            .map(|keys| read_text(self.path(&keys.moved), &self.options.limits))
+            .collect::<Result<Vec<_>, _>>()?;
+        texts.sort();
+        let identity = Identity::of(&format!("{}\n{}", mechanism.label(), texts.concat()));
+        Ok(mechanism.with_identity(identity))
+    }
+
+    pub(crate) fn uncertain_network(&self, name: &str) -> Result<Uncertain<Network>> {
+        self.uncertain(name, "network", |path| {
             let file = Touchstone::read_with(path, &self.options)?;
             self.notice(file.notices);
-            Ok(file.network)
+            Ok(file.network.into())
         })
+    }
+
+    pub(crate) fn uncertain_table<T: Quantity + 'static, E: Into<anyhow::Error>>(
+        &self,
+        name: &str,
+        role: &str,
+        columns: &[&str],
+        take: impl Fn(&Table) -> Result<Uncertain<T>, E>,
+    ) -> Result<Uncertain<T>> {
+        self.uncertain(name, role, |path| take(&Table::read_with(path, columns, &self.options)?).map_err(Into::into))
+    }
+
+    /// A table of `frequency_hz, magnitude, phase_rad`. Its `u_magnitude` and `u_phase_rad` become the mechanism `label`.
+    pub(crate) fn uncertain_response(&self, name: &str, label: &str) -> Result<Uncertain<Trace>> {
+        let spreads = ["u_magnitude", "u_phase_rad"];
+        self.uncertain_table(
+            name,
+            label,
+            &["frequency_hz", "magnitude", "phase_rad", spreads[0], spreads[1]],
+            |table| -> Result<_> {
+                let (trace, (grid, rows)) = (table.trace("")?, table.grid()?);
+                if !spreads.iter().any(|column| table.has(column)) {
+                    return Ok(trace.into());
+                }
+                let spread = |column: &str| -> Result<Vec<f64>> {
+                    let values = if table.has(column) { table.real(column)? } else { vec![0.0; rows.len()] };
+                    if let Some(row) = values.iter().position(|&value| value < 0.0) {
+                        return Err(table.error(row, format!("a negative {column}"), "a standard uncertainty").into());
+                    }
+                    Ok(rows.iter().map(|&row| values[row]).collect())
+                };
+                let standard = Polar::new(&grid, spread(spreads[0])?, spread(spreads[1])?)?;
+                let uncertain = Uncertain::from(Polar::near(&trace, &trace))
+                    .with_independent(label, &standard)?
+                    .complex(trace.name())?;
+                Ok(Uncertain::from(trace).with(uncertain.into_parts().1)?)
+            },
+        )
+    }
+
+    pub(crate) fn record(
+        &self,
+        name: &str,
+        channel: Option<usize>,
+        step_s: Option<f64>,
+    ) -> Result<Uncertain<TimeRecord>> {
+        let mut choice = RecordOptions::default();
+        (choice.channel, choice.step_s) = (channel, step_s);
+        self.uncertain(name, &format!("{choice:?}"), |path| {
+            Ok(TimeRecord::read_with(path, &self.options, &choice)?.into())
+        })
+    }
+
+    pub(crate) fn stored_exact<T: Storable + Clone + Send + Sync + 'static>(&self, name: &str) -> Result<T> {
+        self.load(name, T::KIND, |path| Ok(T::load(path)?))
+    }
+
+    pub(crate) fn network(&self, name: &str) -> Result<Network> {
+        Ok(self.uncertain_network(name)?.into_parts().0)
     }
 
     /// Reads networks on all cores. A failure comes up again, in its turn, when the file is used.
     pub(crate) fn prefetch(&self, mut names: Vec<&str>) {
         names.sort_unstable();
         names.dedup();
-        names.par_iter().for_each(|name| drop(self.network(name)));
+        names.par_iter().for_each(|name| drop(self.uncertain_network(name)));
     }
 
-    pub(crate) fn table<T: Clone + Send + Sync + 'static, E: std::error::Error + Send + Sync + 'static>(
+    pub(crate) fn table<T: Clone + Send + Sync + 'static, E: Into<anyhow::Error>>(
         &self,
         name: &str,
-        role: &'static str,
+        role: &str,
         columns: &[&str],
         take: impl Fn(&Table) -> Result<T, E>,
     ) -> Result<T> {
-        self.load(name, role, |path| Ok(take(&Table::read_with(path, columns, &self.options)?)?))
+        self.load(name, role, |path| take(&Table::read_with(path, columns, &self.options)?).map_err(Into::into))
     }
 
-    /// A table of `frequency_hz, magnitude, phase_rad`.
     pub(crate) fn response(&self, name: &str) -> Result<Trace> {
-        self.table(name, "response", &["frequency_hz", "magnitude", "phase_rad"], |table| table.trace(""))
+        Ok(self.uncertain_response(name, "receiver response")?.into_parts().0)
     }
 
     pub(crate) fn stored<T: Storable + Clone + Send + Sync + 'static>(&self, name: &str) -> Result<T> {
-        self.load(name, T::KIND, |path| Ok(T::load(path)?))
+        self.stored_exact(name)
     }
 
     pub(crate) fn notice(&self, notices: impl IntoIterator<Item = Warning>) {
@@ -94,10 +207,14 @@ impl Inputs {
     }
 
     /// Tells the report what was noticed, and which files it must not write over.
-    pub(crate) fn close(&self, mut report: Report) -> Report {
+    pub(crate) fn close(&self, mut report: Report) -> Result<Report> {
         let loaded = self.loaded();
+        if let Some((_, keys)) = self.mechanisms.iter().enumerate().find(|(index, _)| !loaded.applied.contains(index)) {
+            bail!("the mechanism \"{}\" is on {}, which the job does not use", keys.name, keys.file);
+        }
         report.warn(&loaded.notices);
-        report.protect(loaded.values.keys().map(|(path, _)| path.clone()).chain([self.job.clone()]));
-        report
+        let moved = self.mechanisms.iter().map(|keys| self.path(&keys.moved));
+        report.protect(loaded.values.keys().map(|(path, _)| path.clone()).chain(moved).chain([self.job.clone()]));
+        Ok(report)
     }
 }

@@ -3,6 +3,7 @@
 mod commands;
 mod inputs;
 mod job;
+mod mechanism;
 mod output;
 mod relative;
 mod standard;
@@ -35,6 +36,9 @@ enum Command {
     /// Calibrate coherent generators from power readings on a combiner
     #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/multisource.toml")))]
     Multisource(JobArguments),
+    /// Correct an oscilloscope's record for its response and mismatch, with uncertainty
+    #[command(after_help = concat!("Sample job:\n\n", include_str!("samples/scope.toml")))]
+    Scope(JobArguments),
     /// Rewrite a Touchstone file as S-parameters in hertz, or an oscilloscope's export as times and values
     Convert(commands::convert::Arguments),
 }
@@ -56,6 +60,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Loadpull(arguments) => (commands::loadpull::run(&arguments.job)?, arguments.out),
         Command::Lsf(arguments) => (commands::lsf::run(&arguments.job)?, arguments.out),
         Command::Multisource(arguments) => (commands::multisource::run(&arguments.job)?, arguments.out),
+        Command::Scope(arguments) => (commands::scope::run(&arguments.job)?, arguments.out),
         Command::Convert(arguments) => commands::convert::run(&arguments)?,
     };
     report.deliver(&folder)

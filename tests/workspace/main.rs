@@ -16,6 +16,8 @@ mod relative_faults;
 mod scope_bench;
 mod scope_procedures;
 mod scope_signals;
+mod scope_uncertainty;
 mod support;
 mod timebase;
 mod trl;
+mod uncertainty;

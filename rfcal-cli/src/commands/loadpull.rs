@@ -135,7 +135,7 @@ fn points(table: &Table, calibration: &OutputCalibration, frequency: Frequency) 
 }
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
-    let (job, inputs): (Job, _) = (job::read(path)?, Inputs::new(path));
+    let (job, inputs): (Job, _) = (job::read(path)?, Inputs::new(path, &[]));
     let grid = Grid::from_hz([job.frequency_hz]).context("the key `frequency_hz`")?;
     let calibration = job.calibration(&grid, &inputs)?;
     let mut report = Report::default();
@@ -149,5 +149,5 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     if job.calibration.is_none() {
         report.calibration(calibration, &job.notes)?;
     }
-    Ok(inputs.close(report))
+    inputs.close(report)
 }

@@ -132,7 +132,7 @@ fn trajectories(linearization: &Linearization, records: &Records) -> Result<Figu
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path);
+    let inputs = Inputs::new(path, &[]);
     let linearization = job.linearization(&inputs)?;
     let mut report = Report::default();
     let tones = || tone_columns(Csv::new(), "", linearization.tones().iter().copied());
@@ -166,5 +166,5 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
         report.warn(embedded.warnings());
         report.table("embedded.csv", &wave_columns(tones(), "", embedded.waves().map(|wave| wave.1)))?;
     }
-    Ok(inputs.close(report))
+    inputs.close(report)
 }

@@ -6,5 +6,7 @@ pub(crate) mod load_report;
 pub(crate) mod loadpull;
 pub(crate) mod lsf;
 pub(crate) mod multisource;
+pub(crate) mod scope;
+mod scope_records;
 pub(crate) mod vna;
 pub(crate) mod waveform;

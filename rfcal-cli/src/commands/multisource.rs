@@ -53,7 +53,7 @@ fn plot(gains: &[SourceGain]) -> Figure {
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path);
+    let inputs = Inputs::new(path, &[]);
     let calibration = job.solve(&inputs)?;
     let gains = calibration.gains();
     let table = Csv::new()
@@ -74,5 +74,5 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     report.table("gains.csv", &table)?;
     report.file("gains.svg", plot(gains).to_svg());
     report.calibration(calibration, &job.notes)?;
-    Ok(inputs.close(report))
+    inputs.close(report)
 }

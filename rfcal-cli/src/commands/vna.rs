@@ -157,7 +157,7 @@ fn add_fixture_halves(report: &mut Report, calibration: &Relative) -> Result<()>
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path);
+    let inputs = Inputs::new(path, &[]);
     let sweeps = Sweeps { inputs: &inputs, interpolate: job.interpolate, second_tier: job.second_tier };
     let readings = job.correct.iter().map(Device::reading).collect::<Result<Vec<_>>>()?;
     let (calibration, lines) = match &job.calibration {
@@ -197,5 +197,5 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     for result in results {
         report.append(result?);
     }
-    Ok(inputs.close(report))
+    inputs.close(report)
 }

@@ -127,7 +127,7 @@ fn harmonics_table(waves: &Waves) -> Csv {
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path);
+    let inputs = Inputs::new(path, &[]);
     let correction = job.correction(&inputs)?;
     let mut report = Report::default();
     report.say(format!("calibrated at {} frequencies from {}", correction.grid().points(), correction.grid().first()));
@@ -161,5 +161,5 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     if job.absolute.is_some() {
         report.calibration(correction, &job.notes)?;
     }
-    Ok(inputs.close(report))
+    inputs.close(report)
 }

@@ -4,6 +4,7 @@ mod contours;
 mod loadpull;
 mod lsf;
 mod multisource;
+mod scope;
 mod support;
 mod vna;
 mod waveform;
