@@ -14,9 +14,10 @@ fn table(record: &TimeRecord) -> Csv {
 
 pub(crate) fn write(folder: &Path) -> crate::Result {
     let simulator = ScopeSimulator::new(1).with_noise(1e-4).with_drift(0.0).with_jitter(0.0).with_distortion(0.0);
-    let truth = simulator.waveform("device")?;
-    table(&truth).write(folder.join("truth.csv"))?;
-    let bins = Band::new().up_to(Frequency::from_ghz(60.0)).bins(&truth)?;
+    let like = simulator.waveform("device")?;
+    let bins = Band::new().up_to(Frequency::from_ghz(60.0)).bins(&like)?;
+    let in_band = rfcal::scope::waveform_of(simulator.spectrum("device", &bins)?.into(), &like, like.samples())?;
+    table(in_band.value()).write(folder.join("truth.csv"))?;
     simulator.scope_reflection(&bins)?.write(folder.join("scope.s1p"))?;
     for source in ["photodiode", "device"] {
         let records = simulator.bench().run(&AcquireRecords::new(source, [1], 1))?;

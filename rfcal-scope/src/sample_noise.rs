@@ -178,7 +178,9 @@ impl StandIns {
             let (identity, size) = (mechanism.identity().and(&[noise.length as f64]), noise.size());
             let change =
                 Effect::from_columns(2 * noise.gain.len(), [(0, flat(noise.gain.iter().map(|gain| gain * size)))])?;
-            self.0.push((identity, mechanism.clone()));
+            let without_gain =
+                SampleNoise { sigma: noise.sigma.clone(), length: noise.length, gain: Vec::new(), samples: None };
+            self.0.push((identity, mechanism.with_effect(without_gain.into_effect())));
             *mechanism = mechanism.with_effect(change).with_identity(identity);
         }
         Uncertain::from(value).with(mechanisms)

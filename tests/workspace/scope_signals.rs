@@ -102,10 +102,9 @@ fn a_wave_amplitude_is_a_cosine_across_fifty_ohms() {
 #[test]
 fn a_gain_error_moves_the_peak_and_an_offset_the_width() {
     let given = gaussian(2.0, 250.3, 20.0);
-    // Small, since propagation takes finite steps and the parabola on so flat a top is far from linear.
-    let scaled = Uncertain::from(given.clone()).with_moved("gain", &gaussian(2.002, 250.3, 20.0)).unwrap();
+    let scaled = Uncertain::from(given.clone()).with_moved("gain", &gaussian(2.02, 250.3, 20.0)).unwrap();
     let found = PulseParameters::of(&scaled).unwrap();
-    assert!(is_near(found.peak.standard(), 0.002, 1e-4));
+    assert!(is_near(found.peak.standard(), 0.02, 1e-4));
     assert!(found.width_s.unwrap().standard() < 1e-5 * STEP_S);
 
     // Half the offset remains at half maximum, on each of two slopes.

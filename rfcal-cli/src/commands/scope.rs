@@ -78,7 +78,7 @@ impl SourceKeys {
         ensure!(!names.is_empty(), "`measured` names no file");
         let records =
             names.iter().map(|name| inputs.record(name, self.channel, self.step_s)).collect::<Result<Vec<_>>>()?;
-        let reference = |name: &str| Ok(inputs.record(name, None, self.step_s)?);
+        let reference = |name: &str| inputs.record(name, None, self.step_s);
         let prepare = |at: &rfcal_core::uncertainty::Draw| {
             let records = records.iter().map(|record| at.get(record).into_owned()).collect();
             self.timebase.prepare(records, &|name| {

@@ -5,9 +5,9 @@ fn the_sample_job_finds_the_pulse_and_its_budget() {
     let sample = Sample::new("scope");
     assert_eq!(sample.run("out"), "");
     let (values, truth) = (sample.column("out/waveform.csv", "value"), sample.column("truth.csv", "value"));
-    let peak = truth.iter().copied().fold(0.0, f64::max);
-    // The band limit takes a little off the pulse.
-    assert!(values.iter().zip(&truth).all(|(got, want)| (got - want).abs() < 0.02 * peak));
+    let noise = sample.column("out/budget.csv", "noise").into_iter().zip(sample.column("out/budget.csv", "response"));
+    let allowed = noise.map(|(own, reference)| 5.0 * own.hypot(reference));
+    assert!(values.iter().zip(&truth).zip(allowed).all(|((got, want), allowed)| (got - want).abs() < allowed));
     let level = sample.column("out/budget.csv", "photodiode level");
     assert!(level.iter().zip(&values).all(|(u, value)| (u - 0.005 * value.abs()).abs() < 1e-8));
     assert!(sample.column("out/budget.csv", "response").iter().all(|&u| u > 0.0));

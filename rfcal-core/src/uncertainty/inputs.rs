@@ -14,7 +14,7 @@ impl<T: Quantity> Uncertain<T> {
     }
 
     pub(super) fn components_of(&self, label: &str, other: &T) -> Result<Vec<f64>> {
-        if !Layout::of(other).matches(self.layout()) {
+        if Layout::of(other).points != self.layout().points || !quantity::same_coordinates(other, &self.value) {
             return Err(Error::mechanism(label, "its data have another shape, grid or reference than the input"));
         }
         Ok(quantity::read(other.clone()))

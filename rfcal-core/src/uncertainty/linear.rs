@@ -130,7 +130,7 @@ impl<T: Quantity> Uncertain<T> {
     }
 
     /// As [`map`](Self::map), for a function of only the listed components, such as a few samples of a long
-    /// record. It takes a run for each of those, however many sources there are.
+    /// record. It takes two runs for each of those, however many sources there are.
     ///
     /// # Errors
     /// As [`propagate`], or if the value has no such component.
@@ -147,10 +147,16 @@ impl<T: Quantity> Uncertain<T> {
         let (nominal, variances) = (quantity::read(result.value.clone()), self.variances(0..self.mechanisms.len()));
         let mut gradients = BTreeMap::new();
         for component in listed.into_iter().filter(|&component| variances[component] > 0.0) {
-            let (mut moved, standard) = (self.value.clone(), variances[component].sqrt());
-            quantity::add(&mut moved, &unit(size, component), STEP * standard);
-            let change = slope(self.mechanisms[0].label(), function(&moved)?, &nominal)?;
-            gradients.insert(component, change.into_iter().map(|change| change / standard).collect::<Vec<f64>>());
+            // A peak between samples bends sharply with each of them, so the difference is central.
+            let standard = variances[component].sqrt();
+            let side = |sign: f64| -> Result<Vec<f64>, E> {
+                let mut moved = self.value.clone();
+                quantity::add(&mut moved, &unit(size, component), sign * STEP * standard);
+                Ok(slope(self.mechanisms[0].label(), function(&moved)?, &nominal)?)
+            };
+            let gradient =
+                side(1.0)?.into_iter().zip(side(-1.0)?).map(|(above, below)| (above - below) / (2.0 * standard));
+            gradients.insert(component, gradient.collect::<Vec<f64>>());
         }
         let chained = |mechanism: &Mechanism| {
             Ok(mechanism.with_effect(self.chain(mechanism.effect(), &gradients, nominal.len())?))

@@ -28,6 +28,7 @@ enum Action<'a> {
     Add(&'a [f64], f64),
     Set(&'a [f64]),
     Survey(&'a mut Layout),
+    Locate(&'a mut Vec<f64>),
 }
 
 /// Reads or moves the real components of a [`Quantity`]. A complex number is two: real, then imaginary.
@@ -55,8 +56,8 @@ impl Components<'_> {
 
     /// Notes exact numbers that give the components their meaning, such as frequencies. A moved value must have the same.
     pub fn coordinates(&mut self, values: &[f64]) {
-        if let Action::Survey(layout) = &mut self.action {
-            layout.coordinates.extend(values);
+        if let Action::Locate(coordinates) = &mut self.action {
+            coordinates.extend(values);
         }
     }
 
@@ -77,6 +78,7 @@ impl Components<'_> {
                 values.zip(rest.iter()).for_each(|(value, new)| *value = *new);
                 *rest = &rest[take(rest)..];
             }
+            Action::Locate(_) => {}
             Action::Survey(layout) => {
                 layout.points.extend((0..count).map(|k| self.point.unwrap_or((k / width) as u32)))
             }
@@ -101,7 +103,6 @@ pub(super) struct Layout {
     /// The point that each component belongs to.
     pub(super) points: Vec<u32>,
     pub(super) point_count: usize,
-    coordinates: Vec<f64>,
 }
 
 impl Layout {
@@ -111,14 +112,16 @@ impl Layout {
         layout.point_count = layout.points.iter().max().map_or(0, |&last| last as usize + 1);
         layout
     }
+}
 
-    /// Coordinates may differ by rounding.
-    pub(super) fn matches(&self, other: &Self) -> bool {
-        let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-6 * a.abs().max(b.abs());
-        self.points == other.points
-            && self.coordinates.len() == other.coordinates.len()
-            && self.coordinates.iter().zip(&other.coordinates).all(close)
-    }
+/// Whether two values have the same coordinates, but for rounding.
+pub(super) fn same_coordinates<T: Quantity>(a: &T, b: &T) -> bool {
+    let [a, b] = [a, b].map(|value| {
+        let mut coordinates = Vec::new();
+        act(&mut value.clone(), Action::Locate(&mut coordinates));
+        coordinates
+    });
+    a.len() == b.len() && a.iter().zip(&b).all(|(a, b)| (a - b).abs() <= 1e-6 * a.abs().max(b.abs()))
 }
 
 fn act<T: Quantity>(value: &mut T, action: Action<'_>) {
