@@ -28,6 +28,8 @@ pub struct BestLoad {
     pub on_edge: bool,
 }
 
+rfcal_core::quantity_fields!(BestLoad: reflection, impedance_ohm, value);
+
 impl LoadMap {
     /// A map through pairs of reflection and value. Repeated reflections merge to their mean value.
     ///

@@ -31,6 +31,8 @@ pub struct SensorReading {
     pub incident_magnitude: f64,
 }
 
+rfcal_core::quantity_fields!(SensorReading: meter, reflection, incident_magnitude);
+
 /// Turns the output coupler's readings into the waves at the transistor, against 50 Ω.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct OutputCalibration {
@@ -39,6 +41,8 @@ pub struct OutputCalibration {
     terms: Vec<WaveTerms>,
     diagnostics: Diagnostics,
 }
+
+rfcal_core::quantity_fields!(OutputCalibration: terms);
 
 rfcal_core::deserialize_validated!(OutputCalibration {
     #[serde(rename = "frequency_hz")]

@@ -78,6 +78,8 @@ pub struct LoadPoint {
     pub flags: Vec<Flag>,
 }
 
+rfcal_core::quantity_fields!(LoadPoint: load, harmonic_loads, source, input_reflection, available_input, delivered_input, output, dc);
+
 impl LoadPoint {
     /// From the corrected waves at port 2, at the fundamental. The input side stays unknown.
     pub fn from_output(output: PortWaves, dc: Option<Power>) -> Self {

@@ -15,6 +15,8 @@ pub struct Sweep {
     reference_ohm: f64,
 }
 
+rfcal_core::quantity_fields!(Sweep: points);
+
 impl Sweep {
     /// A sweep whose reflections refer to `reference_ohm`.
     pub fn new(points: Vec<LoadPoint>, reference_ohm: f64) -> Self {

@@ -19,6 +19,8 @@ pub struct TunerSetting {
     pub two_port: Network,
 }
 
+rfcal_core::quantity_fields!(TunerSetting: two_port);
+
 impl TunerSetting {
     /// From control codes and the two-port that they gave.
     pub fn new(codes: Vec<f64>, two_port: Network) -> Self {
@@ -74,6 +76,8 @@ impl Terminated {
 pub struct TunerTable {
     settings: Vec<TunerSetting>,
 }
+
+rfcal_core::quantity_fields!(TunerTable: settings);
 
 rfcal_core::deserialize_validated!(TunerTable { settings: Vec<TunerSetting> });
 

@@ -17,6 +17,15 @@ pub struct Circuit {
     pub(crate) terminations: Vec<(Tone, (Complex64, Complex64))>,
 }
 
+impl rfcal_core::uncertainty::Quantity for Circuit {
+    fn visit(&mut self, components: &mut rfcal_core::uncertainty::Components<'_>) {
+        for (tone, _) in &self.terminations {
+            components.coordinates(&[tone.port as f64, tone.frequency.hz()]);
+        }
+        components.points(self.terminations.iter_mut().map(|(_, termination)| termination));
+    }
+}
+
 impl Circuit {
     /// The columns of [`Circuit::from_table`].
     pub const COLUMNS: &[&str] = &["port", "frequency_hz", "gamma", "source"];

@@ -22,6 +22,8 @@ pub struct Linearization {
     pub(crate) reach: Option<Vec<f64>>,
 }
 
+rfcal_core::quantity_fields!(Linearization: operating_point, s, s_prime);
+
 rfcal_core::deserialize_validated!(Linearization {
     tones: Vec<Tone>,
     operating_point: Vec<PortWaves>,

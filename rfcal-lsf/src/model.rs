@@ -64,6 +64,8 @@ pub struct Model {
     pub(crate) points: Vec<Linearization>,
 }
 
+rfcal_core::quantity_fields!(Model: points);
+
 rfcal_core::deserialize_validated!(Model { drive: Tone, axes: Vec<Axis>, points: Vec<Linearization> });
 
 impl Storable for Model {

@@ -15,6 +15,8 @@ pub struct Prediction {
     warnings: Vec<Warning>,
 }
 
+rfcal_core::quantity_fields!(Prediction: waves);
+
 impl Prediction {
     /// The waves of one tone.
     ///

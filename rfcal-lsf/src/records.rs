@@ -39,6 +39,16 @@ pub struct Records {
     pub(crate) b: Matrix,
 }
 
+impl rfcal_core::uncertainty::Quantity for Records {
+    fn visit(&mut self, components: &mut rfcal_core::uncertainty::Components<'_>) {
+        for tone in &self.tones {
+            components.coordinates(&[tone.port as f64, tone.frequency.hz()]);
+        }
+        self.a.visit(components);
+        self.b.visit(components);
+    }
+}
+
 rfcal_core::deserialize_validated!(Records { tones: Vec<Tone>, names: Vec<String>, a: Matrix, b: Matrix });
 
 impl Storable for Records {

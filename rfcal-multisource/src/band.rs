@@ -30,6 +30,8 @@ pub struct BandCalibration {
     stray_share: f64,
 }
 
+rfcal_core::quantity_fields!(BandCalibration: gain);
+
 rfcal_core::deserialize_validated!(BandCalibration {
     #[serde(rename = "carrier_hz")]
     carrier: Frequency,

@@ -38,6 +38,8 @@ pub struct SourceGain {
     pub consistency: f64,
 }
 
+rfcal_core::quantity_fields!(SourceGain: gain);
+
 /// The gain of each source at each frequency that it was measured at.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct MultiportCalibration {
@@ -46,6 +48,8 @@ pub struct MultiportCalibration {
     pub(crate) gains: Vec<SourceGain>,
     warnings: Vec<Warning>,
 }
+
+rfcal_core::quantity_fields!(MultiportCalibration: gains);
 
 rfcal_core::deserialize_validated!(MultiportCalibration {
     #[serde(rename = "frequency_hz")]

@@ -23,6 +23,14 @@ pub struct PhaseReading {
     pub sensor: Power,
 }
 
+impl rfcal_core::uncertainty::Quantity for PhaseReading {
+    fn visit(&mut self, components: &mut rfcal_core::uncertainty::Components<'_>) {
+        components.coordinates(&[self.frequency.hz(), self.source as f64]);
+        components.points([&mut self.reference, &mut self.command, &mut self.sensor]);
+        self.phase.visit(components);
+    }
+}
+
 impl PhaseReading {
     /// The columns of [`PhaseReading::from_table`].
     pub const COLUMNS: &[&str] = &["frequency_hz", "source", "reference_dbm", "command_dbm", "phase_deg", "sensor_dbm"];

@@ -41,6 +41,8 @@ pub struct SourceCalibration {
     limit_db: f64,
 }
 
+rfcal_core::quantity_fields!(SourceCalibration: gain, coupler_offset_db);
+
 rfcal_core::deserialize_validated!(SourceCalibration {
     gain: Trace,
     coupler_offset_db: Option<Vec<f64>>,

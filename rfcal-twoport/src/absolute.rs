@@ -38,6 +38,8 @@ pub struct CableReadings {
     pub direct: Trace,
 }
 
+rfcal_core::quantity_fields!(CableReadings: incident, direct);
+
 /// What the receiver and the meter read with the power sensor at a port.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PowerReadings {
@@ -48,6 +50,8 @@ pub struct PowerReadings {
     /// The meter's reading at each of their frequencies.
     pub meter: Vec<MeterReading>,
 }
+
+rfcal_core::quantity_fields!(PowerReadings: waves, meter);
 
 /// A characterised comb generator.
 #[derive(Clone, Debug, PartialEq)]

@@ -16,6 +16,8 @@ pub struct TwoPortCalibration {
     pub(crate) diagnostics: Diagnostics,
 }
 
+rfcal_core::quantity_fields!(TwoPortCalibration: forward, reverse);
+
 rfcal_core::deserialize_validated!(TwoPortCalibration { forward: Path, reverse: Path, diagnostics: Diagnostics });
 
 impl Storable for TwoPortCalibration {

@@ -22,6 +22,8 @@ pub struct FixtureHalves {
     pub warnings: Vec<Warning>,
 }
 
+rfcal_core::quantity_fields!(FixtureHalves: input, output);
+
 /// The one-way delay that the phase slope of a round trip shows.
 fn one_way_delay(grid: &Grid, round_trip: &[Complex64]) -> f64 {
     let steps = round_trip.windows(2).zip(grid.hz().windows(2));

@@ -30,6 +30,8 @@ pub struct OnePathCalibration {
     diagnostics: Diagnostics,
 }
 
+rfcal_core::quantity_fields!(OnePathCalibration: path);
+
 rfcal_core::deserialize_validated!(OnePathCalibration { path: Path, diagnostics: Diagnostics });
 
 impl Storable for OnePathCalibration {

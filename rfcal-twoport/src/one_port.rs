@@ -23,6 +23,8 @@ pub struct OnePortCalibration {
     diagnostics: Diagnostics,
 }
 
+rfcal_core::quantity_fields!(OnePortCalibration: error_box);
+
 rfcal_core::deserialize_validated!(OnePortCalibration { port: Port, error_box: ErrorBox, diagnostics: Diagnostics });
 
 impl Storable for OnePortCalibration {

@@ -14,6 +14,8 @@ pub(crate) struct Path {
     pub(crate) leakage: Option<Vec<Complex64>>,
 }
 
+rfcal_core::quantity_fields!(Path: reflection, load_match, transmission, leakage);
+
 rfcal_core::deserialize_validated!(Path {
     reflection: ErrorBox,
     load_match: Vec<Complex64>,

@@ -17,6 +17,12 @@ pub struct Waveforms {
     pub(crate) amps: [Vec<f64>; 2],
 }
 
+impl rfcal_core::uncertainty::Quantity for Waveforms {
+    fn visit(&mut self, components: &mut rfcal_core::uncertainty::Components<'_>) {
+        self.volts.iter_mut().chain(&mut self.amps).for_each(|trace| trace.visit(components));
+    }
+}
+
 impl Waveforms {
     /// Sums the harmonics on top of the bias at ports 1 and 2, at `samples` even steps.
     ///

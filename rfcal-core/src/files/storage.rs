@@ -9,6 +9,7 @@ use super::disk::{name_of, read_bytes, write_atomically};
 use super::options::require_within;
 use super::text::{decode, malformed, quoted};
 use super::{Limits, ReadOptions};
+use crate::uncertainty::{Mechanism, Quantity, Uncertain};
 use crate::{Error, Result};
 
 const FORMAT_VERSION: u64 = 1;
@@ -23,7 +24,7 @@ pub trait Storable: Serialize + DeserializeOwned {
     /// # Errors
     /// If the file cannot be written.
     fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path.as_ref(), &encode(self, "")?)
+        write_atomically(path.as_ref(), &encode(self, "", &[])?)
     }
 
     /// Reads the value from a file.
@@ -36,13 +37,15 @@ pub trait Storable: Serialize + DeserializeOwned {
 }
 
 /// A stored value with the user's notes on it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Stored<T> {
     /// The value.
     pub value: T,
     /// Free text.
     pub notes: String,
+    /// What makes the value uncertain.
+    pub mechanisms: Vec<Mechanism>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -55,6 +58,8 @@ struct Envelope<T> {
     #[serde(default)]
     notes: String,
     data: T,
+    #[serde(default)]
+    mechanisms: Vec<Mechanism>,
 }
 
 /// The part of the envelope that every format version has.
@@ -67,7 +72,7 @@ struct Label {
 impl<T: Storable> Stored<T> {
     /// A value without notes.
     pub fn new(value: T) -> Self {
-        Self { value, notes: String::new() }
+        Self { value, notes: String::new(), mechanisms: Vec::new() }
     }
 
     /// Sets the notes.
@@ -81,7 +86,7 @@ impl<T: Storable> Stored<T> {
     /// # Errors
     /// If the value has no JSON form.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        encode(&self.value, &self.notes)
+        encode(&self.value, &self.notes, &self.mechanisms)
     }
 
     /// Writes the file, whole or not at all.
@@ -101,9 +106,9 @@ impl<T: Storable> Stored<T> {
         let text = decode(bytes);
         require_within(name, "levels of nesting", depth(text.as_bytes()), options.limits.nesting)?;
         match serde_json::from_str::<Envelope<T>>(&text) {
-            Ok(Envelope { kind, format_version, notes, data, .. }) => {
+            Ok(Envelope { kind, format_version, notes, data, mechanisms, .. }) => {
                 Label { kind, format_version }.require(name, T::KIND)?;
-                Ok(Self { value: data, notes })
+                Ok(Self { value: data, notes, mechanisms })
             }
             Err(cause) => {
                 // Another kind or version explains the failure better than the first field that does not fit.
@@ -132,6 +137,34 @@ pub fn stored_kind(path: impl AsRef<Path>) -> Result<String> {
     Ok(Label::parse(&name_of(path), &decode(&read_bytes(path, &Limits::default())?))?.kind)
 }
 
+impl<T: Storable + Quantity> From<Uncertain<T>> for Stored<T> {
+    fn from(uncertain: Uncertain<T>) -> Self {
+        let (value, mechanisms) = uncertain.into_parts();
+        Self { value, notes: String::new(), mechanisms }
+    }
+}
+
+impl<T: Storable + Quantity> Uncertain<T> {
+    /// Saves the value with its mechanisms and the user's notes. A failed write leaves the old file whole.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>, notes: &str) -> Result<()> {
+        write_atomically(path.as_ref(), &encode(self.value(), notes, self.mechanisms())?)
+    }
+
+    /// Loads a value with its mechanisms, which [`Storable::load`] leaves out.
+    ///
+    /// # Errors
+    /// As [`Stored::load`], or if a mechanism does not fit the value.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let Stored { value, mechanisms, .. } = Stored::<T>::load(&path)?;
+        let refuse =
+            |cause| malformed(&name_of(path.as_ref()), None, format!("that {cause}"), "mechanisms that fit the data");
+        Self::from(value).with(mechanisms).map_err(refuse)
+    }
+}
+
 impl Label {
     fn parse(name: &str, text: &str) -> Result<Self> {
         serde_json::from_str(text).map_err(|cause| invalid(name, text, &cause, "a JSON file that rfcal stored"))
@@ -150,9 +183,16 @@ impl Label {
     }
 }
 
-fn encode<T: Storable>(data: &T, notes: &str) -> Result<Vec<u8>> {
+fn encode<T: Storable>(data: &T, notes: &str, mechanisms: &[Mechanism]) -> Result<Vec<u8>> {
     let (kind, rfcal_version) = (T::KIND.into(), env!("CARGO_PKG_VERSION").into());
-    let envelope = Envelope { kind, format_version: FORMAT_VERSION, rfcal_version, notes: notes.into(), data };
+    let envelope = Envelope {
+        kind,
+        format_version: FORMAT_VERSION,
+        rfcal_version,
+        notes: notes.into(),
+        data,
+        mechanisms: mechanisms.to_vec(),
+    };
     let mut bytes =
         serde_json::to_vec(&envelope).map_err(|cause| Error::invalid(T::KIND, cause, "a value with a JSON form"))?;
     bytes.push(b'\n');

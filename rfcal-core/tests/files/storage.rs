@@ -16,7 +16,8 @@ fn a_value_and_its_notes_load_back() {
     let path = directory.path().join("sample.json");
     let stored = Stored::new(Sample(vec![0.1])).with_notes("\"[".repeat(200));
     stored.save(&path).unwrap();
-    assert_eq!(Stored::load(&path).unwrap(), stored);
+    let loaded = Stored::<Sample>::load(&path).unwrap();
+    assert_eq!((&loaded.value, &loaded.notes), (&stored.value, &stored.notes));
     assert_eq!(stored_kind(&path).unwrap(), "sample");
     Sample(vec![2.0]).save(&path).unwrap();
     assert_eq!(Sample::load(&path).unwrap().0, [2.0]);

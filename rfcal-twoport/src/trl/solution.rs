@@ -17,6 +17,8 @@ pub struct TrlSolution {
     pub propagation: Trace,
 }
 
+rfcal_core::quantity_fields!(TrlSolution: calibration, propagation);
+
 impl TrlSolution {
     /// `−(γ·c/ω)²` at each frequency. There is none at 0 Hz.
     pub fn effective_permittivity(&self) -> Vec<Option<Complex64>> {
