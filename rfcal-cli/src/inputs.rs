@@ -1,14 +1,15 @@
 //! The files that a job names, with their mechanisms. Each is read once, however often it is used.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
-use rfcal_core::files::{ReadOptions, RecordOptions, Storable, Table, Touchstone, read_text};
-use rfcal_core::uncertainty::{Identity, Mechanism, Polar, Quantity, Uncertain};
+use rfcal_core::files::{ReadOptions, RecordOptions, Storable, Table, Touchstone, read_text, stored_kind};
+use rfcal_core::uncertainty::{Draw, Identity, Mechanism, Polar, Quantity, Uncertain, propagate};
 use rfcal_core::{Network, TimeRecord, Trace, Warning};
 
 use crate::mechanism::MechanismKeys;
@@ -22,21 +23,38 @@ struct Loaded {
     applied: BTreeSet<usize>,
 }
 
-pub(crate) struct Inputs {
-    job: PathBuf,
+/// A job's files, at their best estimates or as one run of a propagation moves them.
+#[derive(Clone)]
+pub(crate) struct Inputs<'a> {
+    job: &'a Path,
     options: ReadOptions,
-    mechanisms: Vec<MechanismKeys>,
-    loaded: Mutex<Loaded>,
+    mechanisms: &'a [MechanismKeys],
+    loaded: Arc<Mutex<Loaded>>,
+    draw: Option<&'a Draw>,
 }
 
-impl Inputs {
-    pub(crate) fn new(job: &Path, mechanisms: &[MechanismKeys]) -> Self {
-        Self {
-            job: job.into(),
-            options: ReadOptions::default(),
-            mechanisms: mechanisms.to_vec(),
-            loaded: Mutex::default(),
-        }
+impl<'a> Inputs<'a> {
+    pub(crate) fn new(job: &'a Path, mechanisms: &'a [MechanismKeys]) -> Self {
+        Self { job, options: ReadOptions::default(), mechanisms, loaded: Arc::default(), draw: None }
+    }
+
+    pub(crate) fn at<'b>(&'b self, draw: &'b Draw) -> Inputs<'b> {
+        Inputs { draw: Some(draw), ..self.clone() }
+    }
+
+    /// A value as it is in this run.
+    pub(crate) fn get<'v, T: Quantity>(&self, value: &'v Uncertain<T>) -> Cow<'v, T> {
+        self.draw.map_or(Cow::Borrowed(value.value()), |draw| draw.get(value))
+    }
+
+    /// Within a run, a value has been moved and so is exact. Outside one it keeps its mechanisms.
+    pub(crate) fn drawn<T: Quantity>(&self, value: Uncertain<T>) -> Uncertain<T> {
+        if self.draw.is_some() { self.get(&value).into_owned().into() } else { value }
+    }
+
+    /// What `solve` makes of the inputs, with their mechanisms.
+    pub(crate) fn propagate<T: Quantity>(&self, solve: impl Fn(&Inputs) -> Result<T> + Sync) -> Result<Uncertain<T>> {
+        propagate(|at| solve(&self.at(at)))
     }
 
     fn loaded(&self) -> MutexGuard<'_, Loaded> {
@@ -89,6 +107,7 @@ impl Inputs {
             }
             Ok(value.with(mechanisms)?)
         })
+        .map(|value| self.drawn(value))
     }
 
     /// Entries of one name move together, so they get one identity from all their moved files.
@@ -113,7 +132,7 @@ impl Inputs {
     pub(crate) fn uncertain_network(&self, name: &str) -> Result<Uncertain<Network>> {
         self.uncertain(name, "network", |path| {
             let file = Touchstone::read_with(path, &self.options)?;
-            self.notice(file.notices);
+            self.loaded().notices.extend(file.notices);
             Ok(file.network.into())
         })
     }
@@ -169,7 +188,8 @@ impl Inputs {
         })
     }
 
-    pub(crate) fn stored_exact<T: Storable + Clone + Send + Sync + 'static>(&self, name: &str) -> Result<T> {
+    /// A calibration that holds its own mechanisms.
+    pub(crate) fn stored_whole<T: Storable + Clone + Send + Sync + 'static>(&self, name: &str) -> Result<T> {
         self.load(name, T::KIND, |path| Ok(T::load(path)?))
     }
 
@@ -184,26 +204,36 @@ impl Inputs {
         names.par_iter().for_each(|name| drop(self.uncertain_network(name)));
     }
 
-    pub(crate) fn table<T: Clone + Send + Sync + 'static, E: Into<anyhow::Error>>(
+    pub(crate) fn table<T: Quantity + 'static, E: Into<anyhow::Error>>(
         &self,
         name: &str,
         role: &str,
         columns: &[&str],
         take: impl Fn(&Table) -> Result<T, E>,
     ) -> Result<T> {
-        self.load(name, role, |path| take(&Table::read_with(path, columns, &self.options)?).map_err(Into::into))
+        Ok(self.uncertain_table(name, role, columns, |table| take(table).map(Uncertain::from))?.into_parts().0)
     }
 
     pub(crate) fn response(&self, name: &str) -> Result<Trace> {
         Ok(self.uncertain_response(name, "receiver response")?.into_parts().0)
     }
 
-    pub(crate) fn stored<T: Storable + Clone + Send + Sync + 'static>(&self, name: &str) -> Result<T> {
-        self.stored_exact(name)
+    pub(crate) fn stored<T: Storable + Quantity + 'static>(&self, name: &str) -> Result<T> {
+        Ok(self.uncertain(name, T::KIND, |path| Ok(Uncertain::<T>::load(path)?))?.into_parts().0)
     }
 
+    pub(crate) fn stored_kind(&self, name: &str) -> Result<String> {
+        self.load(name, "kind", |path| Ok(stored_kind(path)?))
+    }
+
+    /// Every run of a propagation notices the same things, so each is kept once.
     pub(crate) fn notice(&self, notices: impl IntoIterator<Item = Warning>) {
-        self.loaded().notices.extend(notices);
+        let mut loaded = self.loaded();
+        for notice in notices {
+            if loaded.notices.iter().all(|own| own.detail != notice.detail) {
+                loaded.notices.push(notice);
+            }
+        }
     }
 
     /// Tells the report what was noticed, and which files it must not write over.
@@ -214,7 +244,7 @@ impl Inputs {
         }
         report.warn(&loaded.notices);
         let moved = self.mechanisms.iter().map(|keys| self.path(&keys.moved));
-        report.protect(loaded.values.keys().map(|(path, _)| path.clone()).chain(moved).chain([self.job.clone()]));
+        report.protect(loaded.values.keys().map(|(path, _)| path.clone()).chain(moved).chain([self.job.to_owned()]));
         Ok(report)
     }
 }

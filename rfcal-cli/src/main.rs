@@ -6,6 +6,7 @@ mod job;
 mod mechanism;
 mod output;
 mod relative;
+mod spread;
 mod standard;
 
 use std::path::PathBuf;

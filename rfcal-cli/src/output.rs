@@ -44,8 +44,8 @@ impl Report {
         Ok(())
     }
 
-    pub(crate) fn calibration<T: Storable>(&mut self, calibration: T, notes: &str) -> Result<()> {
-        self.file("calibration.json", Stored::new(calibration).with_notes(notes).to_bytes()?);
+    pub(crate) fn calibration<T: Storable>(&mut self, calibration: Stored<T>, notes: &str) -> Result<()> {
+        self.file("calibration.json", calibration.with_notes(notes).to_bytes()?);
         Ok(())
     }
 

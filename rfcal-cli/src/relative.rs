@@ -1,13 +1,15 @@
 //! The `[calibration]` table, which `vna` and `waveform` share.
 
 use anyhow::{Context, Result};
-use rfcal_core::files::{Storable, stored_kind};
+use rfcal_core::files::{Storable, Stored};
+use rfcal_core::uncertainty::{Components, Quantity, Uncertain};
 use rfcal_core::{Diagnostics, Grid, MeasuredStandard, Network, Port, Raw, SwitchTerms, Trace};
 use rfcal_twoport::{OnePathCalibration, OnePortCalibration, ReflectKind, Thru, Trl, TrlSolution, TwoPortCalibration};
 use serde::Deserialize;
 
 use crate::inputs::Inputs;
 use crate::job::{TextOr, refuse_unused, required};
+use crate::output::Report;
 use crate::standard::Definition;
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -89,9 +91,32 @@ pub(crate) enum Relative {
     TwoPort(TwoPortCalibration),
 }
 
+impl Quantity for Relative {
+    fn visit(&mut self, components: &mut Components<'_>) {
+        match self {
+            Self::OnePort(calibration) => calibration.visit(components),
+            Self::OnePath(calibration) => calibration.visit(components),
+            Self::TwoPort(calibration) => calibration.visit(components),
+        }
+    }
+}
+
 impl Relative {
+    pub(crate) fn store(calibration: &Uncertain<Self>, notes: &str, report: &mut Report) -> Result<()> {
+        fn stored<T: Storable + Clone>(value: &T, calibration: &Uncertain<Relative>) -> Stored<T> {
+            let mut stored = Stored::new(value.clone());
+            stored.mechanisms = calibration.mechanisms().to_vec();
+            stored
+        }
+        match calibration.value() {
+            Self::OnePort(value) => report.calibration(stored(value, calibration), notes),
+            Self::OnePath(value) => report.calibration(stored(value, calibration), notes),
+            Self::TwoPort(value) => report.calibration(stored(value, calibration), notes),
+        }
+    }
+
     pub(crate) fn load(name: &str, inputs: &Inputs) -> Result<Self> {
-        Ok(match stored_kind(inputs.path(name))?.as_str() {
+        Ok(match inputs.stored_kind(name)?.as_str() {
             OnePortCalibration::KIND => Self::OnePort(inputs.stored(name)?),
             OnePathCalibration::KIND => Self::OnePath(inputs.stored(name)?),
             _ => Self::TwoPort(inputs.stored(name)?),
@@ -126,7 +151,7 @@ impl Relative {
 /// How a job takes its measured files.
 #[derive(Clone, Copy)]
 pub(crate) struct Sweeps<'a> {
-    pub(crate) inputs: &'a Inputs,
+    pub(crate) inputs: &'a Inputs<'a>,
     pub(crate) interpolate: bool,
     pub(crate) second_tier: bool,
 }

@@ -47,10 +47,10 @@ fn from_mdif(report: &mut Report, arguments: &Arguments) -> Result<()> {
     let drive = arguments.drive.unwrap_or(recorded.highest_drive());
     let (part, drives) = (recorded.at_drive(drive)?, recorded.drives());
     if drives.len() == 1 {
-        return load_report::add(report, &part);
+        return load_report::add(report, &part, None);
     }
     report.say(format!("contours at drive level {drive} of {drives:?}"));
-    load_report::add_part(report, recorded.all(), &part)
+    load_report::add_part(report, recorded.all(), &part, None)
 }
 
 fn from_table(report: &mut Report, table: &Table) -> Result<()> {
@@ -91,5 +91,5 @@ fn from_table(report: &mut Report, table: &Table) -> Result<()> {
         let pairs = loads.iter().zip(values).filter_map(|(load, value)| load.zip(*value));
         (*name, LoadMap::new(name, pairs.filter(|(load, _)| load.norm_sqr() < 1.0), Z0))
     });
-    load_report::add_maps(report, maps)
+    load_report::add_maps(report, maps, None)
 }

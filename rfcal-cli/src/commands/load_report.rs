@@ -2,36 +2,26 @@
 
 use anyhow::Result;
 use rfcal_core::files::Csv;
-use rfcal_core::{Performance, Power, Warning, WarningKind};
+use rfcal_core::{Complex64, Performance, Power, Warning, WarningKind};
 use rfcal_loadpull::{BestLoad, LoadMap, LoadPoint, Metric, Sweep};
 use rfcal_plot::SmithChart;
 
 use crate::output::Report;
+use crate::spread::{self, Spread};
 
 /// The columns of the usual metrics, in the order of the results.
 pub(crate) const STANDARD: [&str; 4] = ["pout_dbm", "gain_db", "drain_efficiency_pct", "pae_pct"];
 
 /// Adds `points.csv`, `optimum.csv` and the charts.
-pub(crate) fn add(report: &mut Report, sweep: &Sweep) -> Result<()> {
-    add_part(report, sweep, sweep)
+pub(crate) fn add(report: &mut Report, sweep: &Sweep, spread: Option<&Spread<Figures>>) -> Result<()> {
+    add_part(report, sweep, sweep, spread)
 }
 
 /// As [`add`], with the optima and charts from only a part of the points.
-pub(crate) fn add_part(report: &mut Report, all: &Sweep, part: &Sweep) -> Result<()> {
+pub(crate) fn add_part(report: &mut Report, all: &Sweep, part: &Sweep, spread: Option<&Spread<Figures>>) -> Result<()> {
     let points = all.points();
-    let any = |known: fn(&LoadPoint) -> bool| points.iter().any(known);
-    let (delivered, available) = (any(|p| p.delivered_input.is_some()), any(|p| p.available_input.is_some()));
-    let gain = if delivered { Metric::PowerGain } else { Metric::TransducerGain };
-    let mut metrics: Vec<_> =
-        STANDARD.into_iter().zip([Metric::OutputPower, gain, Metric::DrainEfficiency, Metric::Pae]).collect();
-    metrics.extend((delivered && available).then_some(("transducer_gain_db", Metric::TransducerGain)));
-    let (input, dc) = (delivered || available, any(|p| p.dc.is_some()));
-    metrics.retain(|(_, metric)| match metric {
-        Metric::OutputPower => true,
-        Metric::DrainEfficiency => dc,
-        Metric::Pae => input && dc,
-        _ => input,
-    });
+    let (metrics, delivered) = (metrics(points), points.iter().any(|point| point.delivered_input.is_some()));
+    let available = points.iter().any(|point| point.available_input.is_some());
 
     let mut table = Csv::new().optional_complex("gamma", points.iter().map(|point| point.load));
     for &(column, metric) in &metrics {
@@ -48,21 +38,29 @@ pub(crate) fn add_part(report: &mut Report, all: &Sweep, part: &Sweep) -> Result
         let loads = points.iter().map(|point| *point.harmonic_loads.get(index)?);
         table = table.optional_complex(&format!("gamma{}", index + 2), loads);
     }
+    let table = spread::columns(table, spread, |table, prefix, own| {
+        let table = table.optional_complex(&format!("{prefix}gamma"), own.0.iter().map(|point| point.0));
+        let column = |table: Csv, (k, (name, _)): (usize, &(&str, Metric))| {
+            table.optional_real(&format!("{prefix}{name}"), own.0.iter().map(|point| point.1[k]))
+        };
+        metrics.iter().enumerate().fold(table, column)
+    });
     report.table("points.csv", &table.text("flags", points.iter().map(flags)))?;
 
     report.say(format!("{} point(s), with reflections on {} Ω", points.len(), all.reference_ohm()));
-    if input {
+    if delivered || available {
         let (name, power) = if delivered { ("power", "delivered") } else { ("transducer", "available") };
         report.say(format!("gain_db is the {name} gain, from the {power} input power"));
     }
     report.warn(&all.warnings());
-    add_maps(report, metrics.into_iter().map(|(column, metric)| (column, part.map(metric))))
+    add_maps(report, metrics.into_iter().map(|(column, metric)| (column, part.map(metric))), spread)
 }
 
 /// Adds `optimum.csv` and the charts, and a warning for each column that gave no map.
 pub(crate) fn add_maps<'a>(
     report: &mut Report,
     maps: impl IntoIterator<Item = (&'a str, rfcal_loadpull::Result<LoadMap>)>,
+    spread: Option<&Spread<Figures>>,
 ) -> Result<()> {
     let mut found: Vec<(&str, LoadMap, BestLoad)> = Vec::new();
     for (column, map) in maps {
@@ -78,6 +76,11 @@ pub(crate) fn add_maps<'a>(
         .real("value", found.iter().map(|(.., best)| best.value))
         .index("on_edge", found.iter().map(|(.., best)| usize::from(best.on_edge)))
         .complex("impedance_ohm", found.iter().map(|(.., best)| best.impedance_ohm));
+    let table = spread::columns(table, spread, |table, prefix, own| {
+        table
+            .complex(&format!("{prefix}gamma"), own.1.iter().map(|best| best.reflection))
+            .real(&format!("{prefix}value"), own.1.iter().map(|best| best.value))
+    });
     report.table("optimum.csv", &table)?;
 
     for (column, map, best) in &found {
@@ -114,4 +117,32 @@ fn chart(title: &str, maps: &[(&LoadMap, &BestLoad)], levels: usize) -> String {
             .marker(format!("best {:.2} at {}{edge}", best.value, ohms(best)), best.reflection);
     }
     chart.points("measured loads", maps[0].0.loads().iter().copied()).to_svg()
+}
+
+/// The columns that the points have values for.
+fn metrics(points: &[LoadPoint]) -> Vec<(&'static str, Metric)> {
+    let any = |known: fn(&LoadPoint) -> bool| points.iter().any(known);
+    let (delivered, available) = (any(|p| p.delivered_input.is_some()), any(|p| p.available_input.is_some()));
+    let gain = if delivered { Metric::PowerGain } else { Metric::TransducerGain };
+    let mut metrics: Vec<_> =
+        STANDARD.into_iter().zip([Metric::OutputPower, gain, Metric::DrainEfficiency, Metric::Pae]).collect();
+    metrics.extend((delivered && available).then_some(("transducer_gain_db", Metric::TransducerGain)));
+    let (input, dc) = (delivered || available, any(|p| p.dc.is_some()));
+    metrics.retain(|(_, metric)| match metric {
+        Metric::OutputPower => true,
+        Metric::DrainEfficiency => dc,
+        Metric::Pae => input && dc,
+        _ => input,
+    });
+    metrics
+}
+
+/// What can be uncertain in the two tables: each point's load and metrics, and each optimum.
+pub(crate) type Figures = (Vec<(Option<Complex64>, Vec<Option<f64>>)>, Vec<BestLoad>);
+
+pub(crate) fn figures(sweep: &Sweep) -> Figures {
+    let metrics: Vec<Metric> = metrics(sweep.points()).into_iter().map(|column| column.1).collect();
+    let points =
+        sweep.points().iter().map(|point| (point.load, metrics.iter().map(|&metric| point.value(metric)).collect()));
+    (points.collect(), metrics.iter().filter_map(|&metric| sweep.map(metric).ok()).map(|map| map.optimum()).collect())
 }

@@ -11,7 +11,9 @@ use serde::Deserialize;
 use super::load_report;
 use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
+use crate::mechanism::MechanismKeys;
 use crate::output::Report;
+use crate::spread::{self, MonteCarloKeys, Propagation};
 use crate::standard::Definition;
 
 #[derive(Debug, Deserialize)]
@@ -25,6 +27,9 @@ struct Job {
     sweep: Option<String>,
     #[serde(default)]
     interpolate: bool,
+    #[serde(default)]
+    mechanism: Vec<MechanismKeys>,
+    monte_carlo: Option<MonteCarloKeys>,
     #[serde(default)]
     notes: String,
 }
@@ -110,10 +115,18 @@ impl Job {
     }
 }
 
-fn points(table: &Table, calibration: &OutputCalibration, frequency: Frequency) -> Result<Vec<LoadPoint>> {
-    let (incident, reflected) = (table.optional_complex("incident")?, table.optional_complex("reflected")?);
-    let (drive, volts, amps) =
-        (table.optional_real("pin_dbm")?, table.optional_real("vds_v")?, table.optional_real("ids_a")?);
+type Column<T> = Vec<Option<T>>;
+
+/// The two raw waves; then the drive in dBm, the volts and the amperes.
+type SweepColumns = ((Column<Complex64>, Column<Complex64>), (Column<f64>, Column<f64>, Column<f64>));
+
+fn sweep_columns(table: &Table) -> rfcal_core::Result<SweepColumns> {
+    let waves = (table.optional_complex("incident")?, table.optional_complex("reflected")?);
+    Ok((waves, (table.optional_real("pin_dbm")?, table.optional_real("vds_v")?, table.optional_real("ids_a")?)))
+}
+
+fn points(columns: &SweepColumns, calibration: &OutputCalibration, frequency: Frequency) -> Result<Vec<LoadPoint>> {
+    let ((incident, reflected), (drive, volts, amps)) = columns;
     let point = |row: usize| {
         let dc = volts[row].zip(amps[row]).map(|(volts, amps)| Power::from_watts(volts * amps));
         let waves = incident[row].zip(reflected[row]);
@@ -131,23 +144,32 @@ fn points(table: &Table, calibration: &OutputCalibration, frequency: Frequency) 
         }
         Ok(point)
     };
-    (0..table.rows()).map(point).collect()
+    (0..incident.len()).map(point).collect()
 }
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
-    let (job, inputs): (Job, _) = (job::read(path)?, Inputs::new(path, &[]));
-    let grid = Grid::from_hz([job.frequency_hz]).context("the key `frequency_hz`")?;
-    let calibration = job.calibration(&grid, &inputs)?;
+    let job: Job = job::read(path)?;
+    let inputs = Inputs::new(path, &job.mechanism);
     let mut report = Report::default();
+    let grid = Grid::from_hz([job.frequency_hz]).context("the key `frequency_hz`")?;
+    let calibration = inputs.propagate(|inputs| job.calibration(&grid, inputs))?;
     report.say(format!("load-pull at {}", grid.first()));
-    report.diagnostics(calibration.diagnostics());
+    report.diagnostics(calibration.value().diagnostics());
     if let Some(name) = &job.sweep {
-        let columns = ["incident", "reflected", "pin_dbm", "vds_v", "ids_a"];
-        let table = inputs.table(name, "sweep", &columns, |table| rfcal_core::Result::<_>::Ok(table.clone()))?;
-        load_report::add(&mut report, &Sweep::new(points(&table, &calibration, grid.first())?, Z0))?;
+        let measure = |inputs: &Inputs| -> Result<Sweep> {
+            let columns =
+                inputs.table(name, "sweep", &["incident", "reflected", "pin_dbm", "vds_v", "ids_a"], sweep_columns)?;
+            Ok(Sweep::new(points(&columns, &job.calibration(&grid, inputs)?, grid.first())?, Z0))
+        };
+        let figures = |inputs: &Inputs| Ok(load_report::figures(&measure(inputs)?));
+        let spread = Propagation::new(job.monte_carlo).spread(&inputs, &mut report, figures)?;
+        load_report::add(&mut report, &measure(&inputs)?, spread.as_ref())?;
+        spread::rank(&mut report, spread.as_ref(), "pout_dbm", |own| {
+            own.0.iter().filter_map(|point| point.1[0]).fold(0.0, f64::max)
+        });
     }
     if job.calibration.is_none() {
-        report.calibration(calibration, &job.notes)?;
+        report.calibration(calibration.into(), &job.notes)?;
     }
     inputs.close(report)
 }

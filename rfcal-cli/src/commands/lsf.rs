@@ -11,7 +11,9 @@ use serde::Deserialize;
 
 use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
+use crate::mechanism::MechanismKeys;
 use crate::output::Report;
+use crate::spread::{self, MonteCarloKeys, Propagation};
 
 /// More panels than this make no figure.
 const MOST_PANELS: usize = 12;
@@ -25,6 +27,9 @@ struct Job {
     align_second: Option<ToneKeys>,
     probed: Option<Vec<ToneKeys>>,
     embed: Option<String>,
+    #[serde(default)]
+    mechanism: Vec<MechanismKeys>,
+    monte_carlo: Option<MonteCarloKeys>,
     #[serde(default)]
     notes: String,
 }
@@ -132,7 +137,7 @@ fn trajectories(linearization: &Linearization, records: &Records) -> Result<Figu
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &[]);
+    let inputs = Inputs::new(path, &job.mechanism);
     let linearization = job.linearization(&inputs)?;
     let mut report = Report::default();
     let tones = || tone_columns(Csv::new(), "", linearization.tones().iter().copied());
@@ -158,13 +163,32 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
         }
         let records = job.alignment().map_or(Ok(records.clone()), |alignment| records.aligned(alignment))?;
         report.file("trajectories.svg", trajectories(&linearization, &records)?.to_svg());
-        report.calibration(linearization.clone(), &job.notes)?;
+        report.calibration(inputs.propagate(|inputs| job.linearization(inputs))?.into(), &job.notes)?;
     }
-    report.table("operating_point.csv", &point)?;
-    report.table("linearization.csv", &table)?;
-    if let Some(embedded) = job.embedded(&linearization, &inputs)? {
+    let embedded = job.embedded(&linearization, &inputs)?;
+    let spread = Propagation::new(job.monte_carlo).spread(&inputs, &mut report, |inputs| {
+        let linearization = job.linearization(inputs)?;
+        Ok((job.embedded(&linearization, inputs)?, linearization))
+    })?;
+    let spread = spread.as_ref();
+    report.table(
+        "operating_point.csv",
+        &spread::columns(point, spread, |table, prefix, own| wave_columns(table, prefix, operating_point(&own.1))),
+    )?;
+    report.table(
+        "linearization.csv",
+        &spread::columns(table, spread, |table, prefix, own| entry_columns(table, prefix, &own.1)),
+    )?;
+    spread::rank(&mut report, spread, "an entry of S", |own| {
+        own.1.matrices().0.entries().iter().map(|u| u.re.max(u.im)).fold(0.0, f64::max)
+    });
+    if let Some(embedded) = embedded {
         report.warn(embedded.warnings());
-        report.table("embedded.csv", &wave_columns(tones(), "", embedded.waves().map(|wave| wave.1)))?;
+        let table = wave_columns(tones(), "", embedded.waves().map(|wave| wave.1));
+        let table = spread::columns(table, spread, |table, prefix, own| {
+            wave_columns(table, prefix, own.0.iter().flat_map(Prediction::waves).map(|wave| wave.1))
+        });
+        report.table("embedded.csv", &table)?;
     }
     inputs.close(report)
 }

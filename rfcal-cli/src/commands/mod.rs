@@ -9,4 +9,5 @@ pub(crate) mod multisource;
 pub(crate) mod scope;
 mod scope_records;
 pub(crate) mod vna;
+mod vna_spread;
 pub(crate) mod waveform;

@@ -11,7 +11,9 @@ use serde::Deserialize;
 
 use crate::inputs::Inputs;
 use crate::job;
+use crate::mechanism::MechanismKeys;
 use crate::output::Report;
+use crate::spread::{self, MonteCarloKeys, Propagation};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -20,6 +22,9 @@ struct Job {
     sensor_port: usize,
     readings: String,
     terminations: Option<Vec<String>>,
+    #[serde(default)]
+    mechanism: Vec<MechanismKeys>,
+    monte_carlo: Option<MonteCarloKeys>,
     #[serde(default)]
     notes: String,
 }
@@ -53,9 +58,10 @@ fn plot(gains: &[SourceGain]) -> Figure {
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &[]);
-    let calibration = job.solve(&inputs)?;
-    let gains = calibration.gains();
+    let inputs = Inputs::new(path, &job.mechanism);
+    let mut report = Report::default();
+    let uncertain = inputs.propagate(|inputs| job.solve(inputs))?;
+    let (calibration, gains) = (uncertain.value(), uncertain.value().gains());
     let table = Csv::new()
         .real("frequency_hz", gains.iter().map(|entry| entry.frequency.hz()))
         .index("source", gains.iter().map(|entry| entry.source))
@@ -63,7 +69,14 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
         .real("residual", gains.iter().map(|entry| entry.residual))
         .real("consistency", gains.iter().map(|entry| entry.consistency));
 
-    let mut report = Report::default();
+    let spread = Propagation::new(job.monte_carlo).spread(&inputs, &mut report, |inputs| job.solve(inputs))?;
+    let table = spread::columns(table, spread.as_ref(), |table, prefix, own| {
+        table.complex(&format!("{prefix}gain"), own.gains().iter().map(|entry| entry.gain))
+    });
+    spread::rank(&mut report, spread.as_ref(), "a gain", |own| {
+        own.gains().iter().map(|entry| entry.gain.re.max(entry.gain.im)).fold(0.0, f64::max)
+    });
+
     let worst = gains.iter().map(|entry| entry.residual).fold(0.0, f64::max);
     report.say(format!(
         "{} gains at {} frequencies, worst residual {worst:.2e}",
@@ -73,6 +86,6 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     report.warn(calibration.warnings());
     report.table("gains.csv", &table)?;
     report.file("gains.svg", plot(gains).to_svg());
-    report.calibration(calibration, &job.notes)?;
+    report.calibration(uncertain.into(), &job.notes)?;
     inputs.close(report)
 }

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use rfcal_core::files::{Csv, Table};
+use rfcal_core::files::{Csv, Stored, Table};
 use rfcal_core::uncertainty::{Polar, Uncertain};
 use rfcal_core::{Frequency, Network, TimeRecord, Trace};
 use rfcal_plot::{Chart, Figure};
-use rfcal_scope::{Band, Calibration, Correction, PulseParameters, Source, bandwidth_3db};
+use rfcal_scope::{Band, Calibration, Corrected, Correction, PulseParameters, Source, bandwidth_3db};
 use serde::Deserialize;
 
 use super::scope_records::RecordKeys;
@@ -15,6 +15,7 @@ use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
+use crate::spread::{self, MonteCarloKeys, Propagation, Spread};
 
 /// The budget's columns for the device's record, and for whatever went into the response.
 const NOISE: &str = "noise";
@@ -32,6 +33,7 @@ struct Job {
     length: Option<usize>,
     #[serde(default)]
     mechanism: Vec<MechanismKeys>,
+    monte_carlo: Option<MonteCarloKeys>,
     #[serde(default)]
     notes: String,
 }
@@ -97,7 +99,7 @@ impl SourceKeys {
         if let Some(reflection) = network(&self.reflection, inputs)? {
             source = source.with_reflection(reflection);
         }
-        Ok((record, network(&self.adapter, inputs)?.into_iter().fold(source, Source::with_adapter)))
+        Ok((inputs.drawn(record), network(&self.adapter, inputs)?.into_iter().fold(source, Source::with_adapter)))
     }
 }
 
@@ -108,13 +110,31 @@ impl Job {
         Ok(band.up_to(Frequency::from_hz(rfcal_core::Error::require_positive("`bandwidth_hz`", hz)?)))
     }
 
+    fn correct(
+        &self,
+        device: &SourceKeys,
+        calibration: &Calibration,
+        inputs: &Inputs,
+        report: &mut Report,
+    ) -> Result<Corrected> {
+        let (record, source) = device.read(NOISE, inputs, report)?;
+        let mut correction = Correction::new(calibration, source, self.band()?);
+        if let Some(filter) = &self.filter {
+            correction = correction.with_filter(inputs.uncertain_response(filter, "filter")?);
+        }
+        correction.apply(&record).with_context(|| format!("correcting {}", record.value().name()))
+    }
+
     fn calibration(&self, inputs: &Inputs, report: &mut Report) -> Result<Calibration> {
         if let Some(stored) = &self.calibration {
             refuse_unused(
                 "a job with a stored calibration",
                 &[("scope", self.scope.is_some()), ("reference", self.reference.is_some())],
             )?;
-            return inputs.stored_exact(stored);
+            let stored: Calibration = inputs.stored_whole(stored)?;
+            report.warn(stored.warnings());
+            let reflection = stored.reflection().map(|reflection| inputs.drawn(reflection.clone()));
+            return Ok(Calibration::from_response(inputs.drawn(stored.response().clone()), reflection));
         }
         let reflection = self.scope.as_ref().map_or(Ok(None), |scope| network(&scope.reflection, inputs))?;
         match (self.scope.as_ref().and_then(|scope| scope.response.as_ref()), &self.reference) {
@@ -164,11 +184,21 @@ fn add_response(report: &mut Report, response: &Uncertain<Trace>) -> Result<()> 
     report.table("response.csv", &table)
 }
 
-fn add_waveform(report: &mut Report, waveform: &Uncertain<TimeRecord>) -> Result<()> {
-    let (value, standard) = (waveform.value(), waveform.standard());
+fn add_waveform(
+    report: &mut Report,
+    waveform: &Uncertain<TimeRecord>,
+    drawn: Option<Spread<TimeRecord>>,
+) -> Result<()> {
+    let spread = drawn.unwrap_or_else(|| Spread { standard: waveform.standard(), interval: None, budget: Vec::new() });
+    let (value, standard) = (waveform.value(), &spread.standard);
     let times = || value.time_s().iter().copied();
     let table = Csv::new().real("time_s", times()).real("value", value.values().to_vec());
-    report.table("waveform.csv", &table.real("u", standard.values().to_vec()))?;
+    report.table(
+        "waveform.csv",
+        &spread::columns(table, Some(&spread), |table, prefix, own| {
+            table.real(prefix.trim_end_matches('_'), own.values().to_vec())
+        }),
+    )?;
     let chart = Chart::new("Corrected waveform").x_axis("Time", "s").y_axis("Voltage across 50 Ω", "V");
     report.file(
         "waveform.svg",
@@ -214,26 +244,27 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     report.warn(calibration.warnings());
     if let Some(device) = &job.device {
         refuse_unused("`[device]`", &[("spectrum", device.spectrum.is_some())])?;
-        let (record, source) = device.read(NOISE, &inputs, &mut report)?;
-        let mut correction = Correction::new(&calibration, source, job.band()?);
-        if let Some(filter) = &job.filter {
-            correction = correction.with_filter(inputs.uncertain_response(filter, "filter")?);
-        }
-        let corrected = correction.apply(&record).with_context(|| format!("correcting {}", record.value().name()))?;
+        let corrected = job.correct(device, &calibration, &inputs, &mut report)?;
+        let draw = |inputs: &Inputs| {
+            let unheard = &mut Report::default();
+            Ok(job.correct(device, &job.calibration(inputs, unheard)?, inputs, unheard)?.waveform.into_parts().0)
+        };
+        let drawn =
+            job.monte_carlo.map(|keys| Propagation::MonteCarlo(keys).spread(&inputs, &mut report, draw)).transpose()?;
         report.say(format!(
             "corrected {} samples, with a noise gain of {:.3}",
-            record.value().samples(),
+            corrected.waveform.value().samples(),
             corrected.noise_gain
         ));
         report.warn(&corrected.warnings);
-        add_waveform(&mut report, &corrected.waveform)?;
+        add_waveform(&mut report, &corrected.waveform, drawn.flatten())?;
         add_response(&mut report, &corrected.response)?;
     } else {
         refuse_unused("a job without `[device]`", &[("filter", job.filter.is_some())])?;
         add_response(&mut report, calibration.response())?;
     }
     if job.calibration.is_none() {
-        report.calibration(calibration, &job.notes)?;
+        report.calibration(Stored::new(calibration), &job.notes)?;
     }
     inputs.close(report)
 }

@@ -1,5 +1,6 @@
 //! `rfcal vna`.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
@@ -10,10 +11,14 @@ use rfcal_plot::{Chart, Figure};
 use rfcal_twoport::TrlSolution;
 use serde::Deserialize;
 
+use super::vna_spread::{self, BothForms};
 use crate::inputs::Inputs;
 use crate::job::{self, TextOr};
+use crate::mechanism::MechanismKeys;
 use crate::output::Report;
 use crate::relative::{self, Relative, Sweeps};
+use crate::spread::{MonteCarloKeys, Propagation};
+use rfcal_core::uncertainty::{Uncertain, propagate_pointwise};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,6 +32,9 @@ struct Job {
     second_tier: bool,
     #[serde(default)]
     fixture_halves: bool,
+    #[serde(default)]
+    mechanism: Vec<MechanismKeys>,
+    monte_carlo: Option<MonteCarloKeys>,
     #[serde(default)]
     notes: String,
 }
@@ -155,44 +163,76 @@ fn add_fixture_halves(report: &mut Report, calibration: &Relative) -> Result<()>
     Ok(())
 }
 
+impl Job {
+    fn sweeps<'a>(&self, inputs: &'a Inputs<'a>) -> Sweeps<'a> {
+        Sweeps { inputs, interpolate: self.interpolate, second_tier: self.second_tier }
+    }
+
+    fn solve(&self, inputs: &Inputs) -> Result<(Relative, Option<TrlSolution>)> {
+        match &self.calibration {
+            TextOr::Text(stored) => Ok((Relative::load(stored, inputs)?, None)),
+            TextOr::Table(keys) => keys.solve(self.sweeps(inputs)),
+        }
+    }
+
+    fn correct(&self, reading: &Reading<'_>, calibration: &Uncertain<Relative>, inputs: &Inputs) -> Result<Report> {
+        let corrected = reading.correct(calibration.value(), self.sweeps(inputs))?;
+        let name = result_name(&inputs.path(reading.file()), corrected.ports());
+        let mut report = Report::default();
+        if !(calibration.mechanisms().is_empty() && self.mechanism.is_empty()) {
+            let propagation = if self.interpolate || self.monte_carlo.is_some() {
+                Propagation::new(self.monte_carlo)
+            } else {
+                Propagation::Pointwise
+            };
+            let spread = propagation.spread(inputs, &mut report, |inputs| {
+                // A draw solves the calibration again, so that it sees what is not linear there.
+                let calibration = if self.monte_carlo.is_some() {
+                    Cow::Owned(self.solve(inputs)?.0)
+                } else {
+                    inputs.get(calibration)
+                };
+                BothForms::new(reading.correct(&calibration, self.sweeps(inputs))?, &corrected)
+            })?;
+            let stem = name.rsplit_once('.').map_or(name.as_str(), |(stem, _)| stem);
+            spread.iter().try_for_each(|spread| vna_spread::add(&mut report, stem, &corrected, spread))?;
+        } else {
+            job::refuse_unused("a job without mechanisms", &[("monte_carlo", self.monte_carlo.is_some())])?;
+        }
+        report.file(format!("{name}.svg"), rfcal_plot::network(&name, &corrected).to_svg());
+        report.file(&name, Touchstone::from(corrected).to_bytes(&name)?);
+        Ok(report)
+    }
+}
+
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &[]);
-    let sweeps = Sweeps { inputs: &inputs, interpolate: job.interpolate, second_tier: job.second_tier };
+    let inputs = Inputs::new(path, &job.mechanism);
+    let mut report = Report::default();
     let readings = job.correct.iter().map(Device::reading).collect::<Result<Vec<_>>>()?;
-    let (calibration, lines) = match &job.calibration {
-        TextOr::Text(stored) => (Relative::load(stored, &inputs)?, None),
-        TextOr::Table(keys) => {
-            inputs.prefetch(keys.measured().into_iter().chain(readings.first().map(Reading::file)).collect());
-            keys.solve(sweeps)?
-        }
+    let is_stored = matches!(job.calibration, TextOr::Text(_));
+    if let TextOr::Table(keys) = &job.calibration {
+        inputs.prefetch(keys.measured().into_iter().chain(readings.first().map(Reading::file)).collect());
+    }
+    let (nominal, lines) = job.solve(&inputs)?;
+    let calibration = if is_stored || !job.mechanism.is_empty() {
+        propagate_pointwise(|at| job.solve(&inputs.at(at)).map(|solved| solved.0))?
+    } else {
+        nominal.into()
     };
 
-    let mut report = Report::default();
-    let grid = calibration.grid();
+    let grid = calibration.value().grid();
     report.say(format!("calibrated at {} points from {} to {}", grid.points(), grid.first(), grid.last()));
-    report.diagnostics(calibration.diagnostics());
+    report.diagnostics(calibration.value().diagnostics());
     if let Some(lines) = &lines {
         add_propagation(&mut report, lines)?;
     }
     if job.fixture_halves {
-        add_fixture_halves(&mut report, &calibration)?;
+        add_fixture_halves(&mut report, calibration.value())?;
     }
-    let correct = |reading: &Reading<'_>| -> Result<Report> {
-        let corrected = reading.correct(&calibration, sweeps)?;
-        let name = result_name(&inputs.path(reading.file()), corrected.ports());
-        let mut report = Report::default();
-        report.file(format!("{name}.svg"), rfcal_plot::network(&name, &corrected).to_svg());
-        report.file(&name, Touchstone::from(corrected).to_bytes(&name)?);
-        Ok(report)
-    };
-    let store = || match (&job.calibration, calibration.clone()) {
-        (TextOr::Text(_), _) => Ok(()),
-        (_, Relative::OnePort(calibration)) => report.calibration(calibration, &job.notes),
-        (_, Relative::OnePath(calibration)) => report.calibration(calibration, &job.notes),
-        (_, Relative::TwoPort(calibration)) => report.calibration(calibration, &job.notes),
-    };
-    let (stored, results) = rayon::join(store, || readings.par_iter().map(correct).collect::<Vec<_>>());
+    let store = || if is_stored { Ok(()) } else { Relative::store(&calibration, &job.notes, &mut report) };
+    let correct = || readings.par_iter().map(|reading| job.correct(reading, &calibration, &inputs)).collect::<Vec<_>>();
+    let (stored, results) = rayon::join(store, correct);
     stored?;
     for result in results {
         report.append(result?);

@@ -5,14 +5,16 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use rfcal_core::files::{Csv, Table};
 use rfcal_core::{DcPoint, Port, Raw, WaveCorrection, Waves};
-use rfcal_plot::Figure;
+use rfcal_plot::{Chart, Figure};
 use rfcal_twoport::{Cable, CableReadings, Waveforms};
 use serde::Deserialize;
 
 use crate::inputs::Inputs;
 use crate::job::{self, TextOr, required};
+use crate::mechanism::MechanismKeys;
 use crate::output::Report;
 use crate::relative::{self, Relative, Sweeps};
+use crate::spread::{self, MonteCarloKeys, Propagation};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -22,6 +24,9 @@ struct Job {
     device: Option<Device>,
     #[serde(default)]
     interpolate: bool,
+    #[serde(default)]
+    mechanism: Vec<MechanismKeys>,
+    monte_carlo: Option<MonteCarloKeys>,
     #[serde(default)]
     notes: String,
 }
@@ -125,28 +130,53 @@ fn harmonics_table(waves: &Waves) -> Csv {
         .real("pout_w", harmonics.iter().map(|harmonic| harmonic.output_power.watts()))
 }
 
+fn add_plots(report: &mut Report, waveforms: &Waveforms, standard: Option<&Waveforms>) {
+    let time = waveforms.time_s();
+    let chart = |title: &str, port: Port| {
+        let (volts, amps) = (waveforms.volts(port), waveforms.amps(port));
+        let Some(standard) = standard else { return rfcal_plot::waveforms(title, time, volts, amps) };
+        let twice = |standard: &[f64]| standard.iter().map(|u| 2.0 * u).collect::<Vec<_>>();
+        Chart::new(title)
+            .x_axis("Time", "s")
+            .y_axis("Voltage", "V")
+            .band("v(t) ± 2u", time.to_vec(), volts.to_vec(), twice(standard.volts(port)))
+            .right_axis("Current", "A")
+            .band("i(t) ± 2u", time.to_vec(), amps.to_vec(), twice(standard.amps(port)))
+    };
+    report.file(
+        "waveforms.svg",
+        Figure::new("Waveforms").panel(chart("Port 1", Port::One)).panel(chart("Port 2", Port::Two)).to_svg(),
+    );
+    let load_line = rfcal_plot::load_line("Load line", waveforms.volts(Port::Two), waveforms.amps(Port::Two));
+    report.file("load_line.svg", load_line.to_svg());
+}
+
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &[]);
-    let correction = job.correction(&inputs)?;
+    let inputs = Inputs::new(path, &job.mechanism);
     let mut report = Report::default();
+    let uncertain = inputs.propagate(|inputs| job.correction(inputs))?;
+    let correction = uncertain.value();
     report.say(format!("calibrated at {} frequencies from {}", correction.grid().points(), correction.grid().first()));
     report.warn(correction.warnings());
 
     if let Some(device) = &job.device {
-        let (waves, waveforms) = device.measure(&correction, &inputs)?;
-        let frequencies = Csv::new().real("frequency_hz", waves.grid().hz().iter().copied());
-        report.table("waves.csv", &wave_columns(frequencies, "", &waves))?;
-        let times = Csv::new().real("time_s", waveforms.time_s().iter().copied());
-        report.table("waveforms.csv", &waveform_columns(times, "", &waveforms))?;
+        let (waves, waveforms) = device.measure(correction, &inputs)?;
+        let measure = |inputs: &Inputs| device.measure(&job.correction(inputs)?, inputs);
+        let spread = Propagation::new(job.monte_carlo).spread(&inputs, &mut report, measure)?;
+        let table = wave_columns(Csv::new().real("frequency_hz", waves.grid().hz().to_vec()), "", &waves);
+        report.table(
+            "waves.csv",
+            &spread::columns(table, spread.as_ref(), |table, prefix, own| wave_columns(table, prefix, &own.0)),
+        )?;
+        let table = waveform_columns(Csv::new().real("time_s", waveforms.time_s().to_vec()), "", &waveforms);
+        report.table(
+            "waveforms.csv",
+            &spread::columns(table, spread.as_ref(), |table, prefix, own| waveform_columns(table, prefix, &own.1)),
+        )?;
         report.table("harmonics.csv", &harmonics_table(&waves))?;
-
-        let chart =
-            |title, port| rfcal_plot::waveforms(title, waveforms.time_s(), waveforms.volts(port), waveforms.amps(port));
-        let figure = Figure::new("Waveforms").panel(chart("Port 1", Port::One)).panel(chart("Port 2", Port::Two));
-        report.file("waveforms.svg", figure.to_svg());
-        let load_line = rfcal_plot::load_line("Load line", waveforms.volts(Port::Two), waveforms.amps(Port::Two));
-        report.file("load_line.svg", load_line.to_svg());
+        add_plots(&mut report, &waveforms, spread.as_ref().map(|spread| &spread.standard.1));
+        spread::rank(&mut report, spread.as_ref(), "v2 in volts", |own| own.1.peak_volts(Port::Two));
 
         let performance = rfcal_twoport::performance(&waves, device.bias()[1]);
         let show = |figure: Option<f64>, unit| figure.map_or("undefined".into(), |value| format!("{value:.2} {unit}"));
@@ -159,7 +189,7 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
         ));
     }
     if job.absolute.is_some() {
-        report.calibration(correction, &job.notes)?;
+        report.calibration(uncertain.into(), &job.notes)?;
     }
     inputs.close(report)
 }

@@ -6,5 +6,6 @@ mod lsf;
 mod multisource;
 mod scope;
 mod support;
+mod uncertainty;
 mod vna;
 mod waveform;
