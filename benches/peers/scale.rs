@@ -23,6 +23,7 @@ pub(crate) fn run(case: &str) -> Result<()> {
     match case.strip_prefix("multiport-") {
         Some(points) => multiport(points.parse()?),
         None if case == "long-record" => long_record(),
+        None if case == "propagation" => propagation(),
         None => Err(format!("there is no case named {case}").into()),
     }
 }
@@ -84,4 +85,39 @@ fn peak_megabytes() -> Option<f64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
     Some(kibibytes.parse::<f64>().ok()? * 1024.0 / 1e6)
+}
+
+/// SOLT on 10,001 points, plain and with ten correlated mechanisms on the load's definition.
+fn propagation() -> Result<()> {
+    use rfcal::{Network, Port, Standard, twoport};
+    const COUNT: u32 = 10;
+    let grid = rfcal::Grid::linear(rfcal::Frequency::from_ghz(0.1), rfcal::Frequency::from_ghz(20.0), 10_001)?;
+    let simulator = rfcal::sim::Simulator::new(1);
+    let kit = |port| -> Result<Vec<_>> {
+        let measure =
+            |own: Standard| Ok(own.clone().measured(simulator.raw_reflection(port, &own.network(&grid, 50.0)?)?));
+        Standard::ideal_kit().into_iter().map(measure).collect()
+    };
+    let (kits, thru) = (
+        [kit(Port::One)?, kit(Port::Two)?],
+        twoport::Thru::new(simulator.raw_two_port(&Network::line(&grid, 0.0, 0.0)?)?),
+    );
+    let mut load = Uncertain::from(Standard::load().network(&grid, 50.0)?);
+    for k in 1..=COUNT {
+        load = load.with_moved(
+            &format!("error {k}"),
+            &Standard::load_with_resistance(50.0 + 0.01 * f64::from(k)).network(&grid, 50.0)?,
+        )?;
+    }
+    let solve = |at: &rfcal::uncertainty::Draw| {
+        let (mut kits, load) = (kits.clone(), Standard::from_data(at.get(&load).into_owned()));
+        kits.iter_mut().for_each(|kit| kit[2].standard = load.clone());
+        twoport::solt(&kits[0], &kits[1], &thru)
+    };
+    let (plain, _) = best(|| solve(black_box(&rfcal::uncertainty::Draw::nominal())))?;
+    let (time, _) = best(|| rfcal::uncertainty::propagate(solve))?;
+    let (solves, most) = (time.div_duration_f64(plain), f64::from(2 * (COUNT + 1)));
+    report(&format!("SOLT with {COUNT} correlated mechanisms"), time, peak_megabytes());
+    println!("  the time of {solves:.1} plain solves of {plain:.1?}");
+    if solves > most { Err(format!("the target is {most} solves").into()) } else { Ok(()) }
 }

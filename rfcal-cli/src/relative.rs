@@ -123,6 +123,14 @@ impl Relative {
         })
     }
 
+    pub(crate) fn error_terms(&self) -> Result<Vec<Network>> {
+        Ok(match self {
+            Self::OnePort(calibration) => calibration.error_terms()?,
+            Self::OnePath(calibration) => calibration.error_terms()?,
+            Self::TwoPort(calibration) => calibration.error_terms()?,
+        })
+    }
+
     pub(crate) fn grid(&self) -> &Grid {
         match self {
             Self::OnePort(calibration) => calibration.grid(),

@@ -14,8 +14,12 @@ use crate::smooth::delay;
 use crate::state::{State, Tone};
 
 impl State {
-    pub(crate) fn receiver_response(&self, frequency: Frequency) -> Complex64 {
-        if self.flat_receiver { Complex64::ONE } else { self.hardware.receiver_response(frequency) }
+    pub(crate) fn receiver_response(&self, frequency: Frequency) -> Result<Complex64> {
+        Ok(match &self.given_response {
+            Some(response) => response.interpolate(&Grid::new([frequency])?)?.values()[0],
+            None if self.flat_receiver => Complex64::ONE,
+            None => self.hardware.receiver_response(frequency),
+        })
     }
 
     fn noisy(&mut self, wave: Complex64) -> Result<Complex64> {
@@ -51,7 +55,7 @@ impl State {
         let (mut truth, mut read) = (Vec::new(), Vec::new());
         for frequency in grid.iter() {
             let tone = self.tone(frequency)?;
-            let response = self.receiver_response(frequency) * delay(frequency, origin_s);
+            let response = self.receiver_response(frequency)? * delay(frequency, origin_s);
             read.push(self.detect(&tone, response, self.is_cabled())?);
             truth.push(tone.waves);
         }
@@ -89,7 +93,7 @@ impl State {
         power: Power,
         cabled: bool,
     ) -> Result<[[PortWaves; 2]; 2]> {
-        let (couplers, response) = (self.hardware.couplers(frequency), self.receiver_response(frequency));
+        let (couplers, response) = (self.hardware.couplers(frequency), self.receiver_response(frequency)?);
         let mut drive = |driven: usize| {
             let mut feeds = couplers.map(|coupler| Termination::load(coupler.switch));
             feeds[driven].source = power.wave_amplitude().into();

@@ -66,6 +66,12 @@ impl Simulator {
         self.with(|state| state.flat_receiver = true)
     }
 
+    /// Gives the receiver this response, such as a simulated oscilloscope's. It is interpolated as needed.
+    #[must_use]
+    pub fn with_receiver_response(self, response: Trace) -> Self {
+        self.with(|state| state.given_response = Some(response))
+    }
+
     /// Makes the power meter report the power that its sensor absorbs, instead of the power that arrives.
     #[must_use]
     pub fn with_meter_reading_absorbed(self) -> Self {
@@ -234,7 +240,8 @@ impl Simulator {
     /// What the receiver reads for a unit wave that arrives at any of its inputs.
     pub fn receiver_response(&self, grid: &Grid) -> Result<Trace> {
         let state = self.0.lock();
-        Ok(Trace::from_fn(grid, |frequency| state.receiver_response(frequency))?.named("the receiver's response"))
+        let values = grid.iter().map(|frequency| state.receiver_response(frequency)).collect::<Result<Vec<_>>>()?;
+        Ok(Trace::new(grid, values)?.named("the receiver's response"))
     }
 
     /// The reflection of the power sensor.

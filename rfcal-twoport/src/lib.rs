@@ -30,6 +30,7 @@ pub mod acquire;
 mod absolute;
 mod calibration;
 mod error;
+mod export;
 mod fixture;
 mod kernel;
 mod known_thru;

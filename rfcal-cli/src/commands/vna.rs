@@ -33,6 +33,8 @@ struct Job {
     #[serde(default)]
     fixture_halves: bool,
     #[serde(default)]
+    error_terms: bool,
+    #[serde(default)]
     mechanism: Vec<MechanismKeys>,
     monte_carlo: Option<MonteCarloKeys>,
     #[serde(default)]
@@ -226,6 +228,12 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     report.diagnostics(calibration.value().diagnostics());
     if let Some(lines) = &lines {
         add_propagation(&mut report, lines)?;
+    }
+    if job.error_terms {
+        for term in calibration.value().error_terms()? {
+            let name = format!("{}.s1p", term.name());
+            report.file(&name, Touchstone::from(term).to_bytes(&name)?);
+        }
     }
     if job.fixture_halves {
         add_fixture_halves(&mut report, calibration.value())?;

@@ -95,6 +95,15 @@ fn convert_takes_one_channel_of_an_export() {
 }
 
 #[test]
+fn the_exported_terms_give_back_the_raw_thru() {
+    let sample = Sample::new("vna");
+    sample.edit("job.toml", "correct =", "error_terms = true\ncorrect =").run("out");
+    let term = |name: &str| Network::read(sample.path(&format!("out/reverse_{name}.s1p"))).unwrap().s(1, 1).unwrap()[3];
+    let expected = term("leakage") + term("transmission_tracking") / (1.0 - term("source_match") * term("load_match"));
+    assert!((Network::read(sample.path("thru.s2p")).unwrap().s(1, 2).unwrap()[3] - expected).norm() < 1e-12);
+}
+
+#[test]
 fn convert_keeps_every_number() {
     let sample = Sample::new("vna");
     assert!(sample.rfcal(&["convert", "dut.s2p", "dut.ts"]).status.success());

@@ -14,6 +14,7 @@
 //! # Ok::<(), rfcal_core::Error>(())
 //! ```
 
+mod comparison;
 mod covariance;
 mod draw;
 mod inputs;
@@ -28,6 +29,7 @@ mod quantity;
 
 use std::sync::{Arc, OnceLock};
 
+pub use comparison::Comparison;
 pub use draw::Draw;
 pub use linear::{propagate, propagate_pointwise};
 pub use mechanism::{Distribution, Effect, Identity, Layer, LinearMap, Mechanism};
