@@ -37,7 +37,7 @@ pub fn propagate_pointwise<T: Quantity, E: From<Error> + Send>(
 
 /// The change from `nominal` for a whole standard uncertainty.
 pub(super) fn slope<T: Quantity>(label: &str, moved: T, nominal: &[f64]) -> Result<Vec<f64>> {
-    let mut change = quantity::read(moved);
+    let mut change = quantity::read_expecting(moved, nominal.len());
     if change.len() != nominal.len() {
         return Err(Error::mechanism(label, "a small step along it changes which results exist"));
     }

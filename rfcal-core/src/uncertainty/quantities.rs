@@ -36,11 +36,19 @@ impl Quantity for f64 {
     fn visit(&mut self, components: &mut Components<'_>) {
         components.reals(std::slice::from_mut(self));
     }
+
+    fn visit_list(list: &mut [Self], components: &mut Components<'_>) {
+        components.reals(list);
+    }
 }
 
 impl Quantity for Complex64 {
     fn visit(&mut self, components: &mut Components<'_>) {
         components.complexes(std::slice::from_mut(self));
+    }
+
+    fn visit_list(list: &mut [Self], components: &mut Components<'_>) {
+        components.complexes(list);
     }
 }
 
@@ -78,7 +86,7 @@ impl<T: Quantity> Quantity for Option<T> {
 /// Each element is a point.
 impl<T: Quantity> Quantity for Vec<T> {
     fn visit(&mut self, components: &mut Components<'_>) {
-        components.points(self);
+        T::visit_list(self, components);
     }
 }
 

@@ -20,6 +20,12 @@ use crate::Complex64;
 pub trait Quantity: Clone + Send + Sync {
     /// Visits each part that can be uncertain, always in the same order.
     fn visit(&mut self, components: &mut Components<'_>);
+
+    /// Visits a list, each element of which is a point. Plain numbers do it in one pass.
+    #[doc(hidden)]
+    fn visit_list(list: &mut [Self], components: &mut Components<'_>) {
+        components.points(list);
+    }
 }
 
 enum Action<'a> {
@@ -63,19 +69,17 @@ impl Components<'_> {
 
     /// `width` components make a point. This is the fast way through a long trace.
     #[inline]
-    fn run<'v>(&mut self, values: impl Iterator<Item = &'v mut f64>, count: usize, width: usize) {
+    fn run(&mut self, values: &mut [f64], width: usize) {
+        let count = values.len();
         let take = |rest: &mut &'_ [f64]| -> usize { count.min(rest.len()) };
         match &mut self.action {
-            Action::Read(read) => {
-                read.reserve(count);
-                values.for_each(|value| read.push(*value));
-            }
+            Action::Read(read) => read.extend_from_slice(values),
             Action::Add(rest, factor) => {
-                values.zip(rest.iter()).for_each(|(value, change)| *value += *factor * change);
+                values.iter_mut().zip(rest.iter()).for_each(|(value, change)| *value += *factor * change);
                 *rest = &rest[take(rest)..];
             }
             Action::Set(rest) => {
-                values.zip(rest.iter()).for_each(|(value, new)| *value = *new);
+                values.iter_mut().zip(rest.iter()).for_each(|(value, new)| *value = *new);
                 *rest = &rest[take(rest)..];
             }
             Action::Locate(_) => {}
@@ -86,14 +90,11 @@ impl Components<'_> {
     }
 
     pub(crate) fn reals(&mut self, values: &mut [f64]) {
-        let count = values.len();
-        self.run(values.iter_mut(), count, 1);
+        self.run(values, 1);
     }
 
     pub(crate) fn complexes(&mut self, values: &mut [Complex64]) {
-        let values: &mut [f64] = bytemuck::cast_slice_mut(values);
-        let count = values.len();
-        self.run(values.iter_mut(), count, 2);
+        self.run(bytemuck::cast_slice_mut(values), 2);
     }
 }
 
@@ -128,8 +129,13 @@ fn act<T: Quantity>(value: &mut T, action: Action<'_>) {
     value.visit(&mut Components { action, point: None });
 }
 
-pub(super) fn read<T: Quantity>(mut value: T) -> Vec<f64> {
-    let mut components = Vec::new();
+pub(super) fn read<T: Quantity>(value: T) -> Vec<f64> {
+    read_expecting(value, 0)
+}
+
+/// Where the count is known, the list need not grow.
+pub(super) fn read_expecting<T: Quantity>(mut value: T, count: usize) -> Vec<f64> {
+    let mut components = Vec::with_capacity(count);
     act(&mut value, Action::Read(&mut components));
     components
 }
