@@ -11,6 +11,8 @@ pub use rfcal_multisource as multisource;
 pub use rfcal_plot as plot;
 #[cfg(feature = "scope")]
 pub use rfcal_scope as scope;
+#[cfg(feature = "scpi")]
+pub use rfcal_scpi as scpi;
 #[cfg(feature = "sim")]
 pub use rfcal_sim as sim;
 #[cfg(feature = "twoport")]

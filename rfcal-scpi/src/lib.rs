@@ -1,0 +1,1 @@
+//! A SCPI client, for writing drivers.
