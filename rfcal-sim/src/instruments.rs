@@ -217,7 +217,8 @@ impl<S: Rack> Operator for Handle<S> {
 }
 
 impl Handle {
-    fn start_analyzer(&self, state: &mut State, power: Power) -> Result<(), Refusal> {
+    fn start_analyzer(&self, state: &mut State, grid: &Grid, power: Power) -> Result<(), Refusal> {
+        self.require_within("frequency in Hz", grid.last().hz(), &(0.0..=*SOURCE_HZ.end()))?;
         self.require_within("power in dBm", power.dbm(), &ANALYZER_DBM)?;
         state.analyzer_on = true;
         Ok(())
@@ -227,14 +228,18 @@ impl Handle {
 impl NetworkAnalyzer for Handle {
     fn sweep(&mut self, grid: &Grid, power: Power) -> InstrumentResult<Raw<Network>> {
         self.call(|state| {
-            self.start_analyzer(state, power)?;
+            self.start_analyzer(state, grid, power)?;
             Ok(state.sweep(grid, power)?)
         })
     }
 
+    fn output(&mut self) -> InstrumentResult<bool> {
+        self.call(|state| Ok(state.analyzer_on))
+    }
+
     fn switch_terms(&mut self, grid: &Grid, power: Power) -> InstrumentResult<Option<SwitchTerms>> {
         self.call(|state| {
-            self.start_analyzer(state, power)?;
+            self.start_analyzer(state, grid, power)?;
             Ok(Some(state.measure_switch_terms(grid, power)?))
         })
     }
@@ -340,6 +345,13 @@ impl<S: Rack> DcSupply for Handle<S> {
 
     fn set_output(&mut self, on: bool) -> InstrumentResult {
         self.call(|state| self.switch_supply(state, on))
+    }
+
+    fn bias(&mut self) -> InstrumentResult<DcPoint> {
+        self.call(|state| {
+            let supply = state.supplies(self.role)[self.role.index()];
+            Ok(DcPoint::new(supply.volts, supply.limit_amps))
+        })
     }
 
     fn output(&mut self) -> InstrumentResult<bool> {

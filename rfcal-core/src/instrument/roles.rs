@@ -94,6 +94,9 @@ role! {
         /// RF may stay on afterwards, until [`make_safe`](Instrument::make_safe).
         fn sweep(&mut self, grid: &Grid, power: Power) -> InstrumentResult<Raw<Network>>;
 
+        /// Whether its RF is on, read back from the instrument.
+        fn output(&mut self) -> InstrumentResult<bool>;
+
         /// Measures the switch terms, with a thru connected. The default, `None`, is for analyzers that cannot.
         fn switch_terms(&mut self, grid: &Grid, power: Power) -> InstrumentResult<Option<SwitchTerms>> {
             Ok(None)
@@ -140,6 +143,9 @@ role! {
 
         /// Switches the output.
         fn set_output(&mut self, on: bool) -> InstrumentResult;
+
+        /// The voltage setting and the current limit, read back from the instrument.
+        fn bias(&mut self) -> InstrumentResult<DcPoint>;
 
         /// Whether the output is on, read back from the instrument.
         fn output(&mut self) -> InstrumentResult<bool>;

@@ -84,6 +84,10 @@ impl SignalSource for Mock {
 }
 
 impl DcSupply for Mock {
+    fn bias(&mut self) -> InstrumentResult<DcPoint> {
+        Ok(DcPoint::default())
+    }
+
     fn set_bias(&mut self, volts: f64, _: f64) -> InstrumentResult {
         self.send(&format!("{volts} V"))
     }
