@@ -20,6 +20,7 @@
 //! ```
 
 pub mod bench;
+pub mod conformance;
 pub mod contour;
 pub mod files;
 pub mod instrument;

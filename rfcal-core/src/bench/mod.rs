@@ -14,8 +14,10 @@ mod sources;
 use std::collections::BTreeMap;
 use std::fmt;
 
+pub(crate) use runner::panic_message;
 pub use runner::{Cancel, Interrupted, Procedure, Progress};
 pub use safety::NotSafe;
+pub(crate) use safety::{persist, require_off};
 pub use session::Session;
 
 use self::sources::Source;

@@ -1,7 +1,7 @@
 //! A session's commands for the modulated source and the signal analyzer.
 
 use super::session::{present, require_setting, require_within, send};
-use super::{Role, Session};
+use super::{Role, Session, require_off};
 use crate::{Complex64, Error, Frequency, Power, Result};
 
 #[allow(clippy::missing_errors_doc, reason = "the type's doc states the errors of every command")]
@@ -36,9 +36,10 @@ impl Session<'_, '_> {
     }
 
     /// Switches off the modulated source and returns it to a continuous wave, if this run switched it on.
-    pub fn stop_playing(&mut self) -> Result<()> {
+    pub(super) fn stop_playing(&mut self) -> Result<()> {
         if let Some(source) = self.bench.modulated_source.as_mut().filter(|_| self.playing) {
             send(&self.bench.cancel, Role::ModulatedSource, || source.instrument.set_output(false))?;
+            send(&self.bench.cancel, Role::ModulatedSource, || require_off(source.instrument.output()))?;
             send(&self.bench.cancel, Role::ModulatedSource, || source.instrument.stop_playing())?;
             self.playing = false;
         }

@@ -107,7 +107,7 @@ impl<P, E: fmt::Display> fmt::Display for Interrupted<P, E> {
 
 impl<P, E: fmt::Debug + fmt::Display> std::error::Error for Interrupted<P, E> {}
 
-pub(super) fn panic_message(panic: &(dyn Any + Send)) -> String {
+pub(crate) fn panic_message(panic: &(dyn Any + Send)) -> String {
     let text = panic.downcast_ref::<&str>().copied().or_else(|| panic.downcast_ref::<String>().map(String::as_str));
     text.unwrap_or("no message").into()
 }

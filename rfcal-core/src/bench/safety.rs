@@ -5,7 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::runner::panic_message;
 use super::{Bench, Role};
-use crate::instrument::{ErrorKind, Instrument, InstrumentError, InstrumentResult};
+use crate::instrument::{
+    DcSupply, ErrorKind, Instrument, InstrumentError, InstrumentResult, NetworkAnalyzer, SignalSource,
+};
 
 /// An instrument that may still have an output on.
 #[derive(Debug)]
@@ -27,7 +29,7 @@ impl fmt::Display for NotSafe {
 }
 
 /// One lost command must not leave an output on, so a failure gets a second try.
-fn persist(mut action: impl FnMut() -> InstrumentResult) -> InstrumentResult {
+pub(crate) fn persist(mut action: impl FnMut() -> InstrumentResult) -> InstrumentResult {
     let mut attempt = || {
         catch_unwind(AssertUnwindSafe(&mut action))
             .unwrap_or_else(|panic| Err(InstrumentError::new(ErrorKind::Fault, panic_message(panic.as_ref()))))
@@ -35,29 +37,52 @@ fn persist(mut action: impl FnMut() -> InstrumentResult) -> InstrumentResult {
     attempt().or_else(|_| attempt())
 }
 
+/// An instrument can acknowledge a command and ignore it, so only its read-back counts.
+pub(crate) fn require_off(on: InstrumentResult<bool>) -> InstrumentResult {
+    if on? { Err(InstrumentError::new(ErrorKind::Fault, "its output is still on")) } else { Ok(()) }
+}
+
+/// An instrument, by the way in which its output reads back.
+enum Switch<'i> {
+    Analyzer(&'i mut dyn NetworkAnalyzer),
+    Source(&'i mut dyn SignalSource),
+    Supply(&'i mut dyn DcSupply),
+    NoOutput(&'i mut dyn Instrument),
+}
+
+impl Switch<'_> {
+    fn make_safe(&mut self) -> InstrumentResult {
+        match self {
+            Self::Analyzer(analyzer) => analyzer.make_safe().and_then(|()| require_off(analyzer.output())),
+            Self::Source(source) => source.make_safe().and_then(|()| require_off(source.output())),
+            Self::Supply(supply) => supply.make_safe().and_then(|()| require_off(supply.output())),
+            Self::NoOutput(instrument) => instrument.make_safe(),
+        }
+    }
+}
+
 impl Bench<'_> {
     /// Every instrument, in the order of [`Role`]: RF, then drains, then gates, then the rest.
-    fn instruments(&mut self) -> Vec<(Role, &mut dyn Instrument)> {
-        let mut all: Vec<(Role, &mut dyn Instrument)> = Vec::new();
-        all.extend(self.analyzer.iter_mut().map(|analyzer| (Role::Analyzer, &mut *analyzer.instrument as _)));
-        all.extend(self.sources.iter_mut().map(|(role, source)| (*role, source.instrument() as _)));
-        all.extend(
-            self.modulated_source.iter_mut().map(|source| (Role::ModulatedSource, &mut *source.instrument as _)),
-        );
-        all.extend(self.drains.iter_mut().zip(1..).map(|(supply, n)| (Role::Drain(n), &mut *supply.instrument as _)));
-        all.extend(self.gates.iter_mut().zip(1..).map(|(supply, n)| (Role::Gate(n), &mut *supply.instrument as _)));
-        all.extend(self.operator.iter_mut().map(|operator| (Role::Operator, &mut **operator as _)));
-        all.extend(self.receiver.iter_mut().map(|receiver| (Role::Receiver, &mut **receiver as _)));
-        all.extend(self.power_meter.iter_mut().map(|meter| (Role::PowerMeter, &mut **meter as _)));
-        all.extend(self.coupler_meter.iter_mut().map(|meter| (Role::CouplerMeter, &mut **meter as _)));
-        all.extend(self.signal_analyzer.iter_mut().map(|analyzer| (Role::SignalAnalyzer, &mut **analyzer as _)));
-        all.extend(self.oscilloscope.iter_mut().map(|scope| (Role::Oscilloscope, &mut **scope as _)));
-        all.extend(self.tuners.iter_mut().map(|(port, tuner)| (Role::Tuner(*port), &mut **tuner as _)));
+    fn instruments(&mut self) -> Vec<(Role, Switch<'_>)> {
+        use Switch::{Analyzer, NoOutput, Source, Supply};
+        let mut all = Vec::new();
+        all.extend(self.analyzer.iter_mut().map(|analyzer| (Role::Analyzer, Analyzer(&mut *analyzer.instrument))));
+        all.extend(self.sources.iter_mut().map(|(role, source)| (*role, Source(source.instrument()))));
+        all.extend(self.modulated_source.iter_mut().map(|one| (Role::ModulatedSource, Source(&mut *one.instrument))));
+        all.extend(self.drains.iter_mut().zip(1..).map(|(one, n)| (Role::Drain(n), Supply(&mut *one.instrument))));
+        all.extend(self.gates.iter_mut().zip(1..).map(|(one, n)| (Role::Gate(n), Supply(&mut *one.instrument))));
+        all.extend(self.operator.iter_mut().map(|operator| (Role::Operator, NoOutput(&mut **operator))));
+        all.extend(self.receiver.iter_mut().map(|receiver| (Role::Receiver, NoOutput(&mut **receiver))));
+        all.extend(self.power_meter.iter_mut().map(|meter| (Role::PowerMeter, NoOutput(&mut **meter))));
+        all.extend(self.coupler_meter.iter_mut().map(|meter| (Role::CouplerMeter, NoOutput(&mut **meter))));
+        all.extend(self.signal_analyzer.iter_mut().map(|one| (Role::SignalAnalyzer, NoOutput(&mut **one))));
+        all.extend(self.oscilloscope.iter_mut().map(|scope| (Role::Oscilloscope, NoOutput(&mut **scope))));
+        all.extend(self.tuners.iter_mut().map(|(port, tuner)| (Role::Tuner(*port), NoOutput(&mut **tuner))));
         all
     }
 
     /// Switches off RF, then the drains, then the gates, and returns the instruments that are not safe.
-    /// Every run starts and ends with this.
+    /// Each output is read back. Every run starts and ends with this.
     ///
     /// While a drain cannot be switched off the gates stay on, since a depletion-mode transistor
     /// without gate bias conducts its full current.
@@ -65,7 +90,7 @@ impl Bench<'_> {
     pub fn make_safe(&mut self) -> Vec<NotSafe> {
         let mut not_safe = Vec::new();
         let mut drain_may_be_on = false;
-        for (role, instrument) in self.instruments() {
+        for (role, mut instrument) in self.instruments() {
             if drain_may_be_on && matches!(role, Role::Gate(_)) {
                 not_safe.push(NotSafe { role: role.to_string(), cause: None });
             } else if let Err(cause) = persist(|| instrument.make_safe()) {

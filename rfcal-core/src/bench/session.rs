@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::sources::Setting;
-use super::{Bench, Cancel, Role};
+use super::{Bench, Cancel, Role, require_off};
 use crate::instrument::{Connection, ErrorKind, InstrumentError, InstrumentResult};
 use crate::{DcPoint, Error, Frequency, Grid, MeterReading, Network, Port, Power, Raw, Result, SwitchTerms, Waves};
 
@@ -101,6 +101,7 @@ impl<'s, 'a> Session<'s, 'a> {
     pub fn rf_off(&mut self) -> Result<()> {
         if let Some(analyzer) = self.bench.analyzer.as_mut().filter(|_| self.analyzer_on) {
             send(&self.bench.cancel, Role::Analyzer, || analyzer.instrument.make_safe())?;
+            send(&self.bench.cancel, Role::Analyzer, || require_off(analyzer.instrument.output()))?;
             self.analyzer_on = false;
         }
         self.stop_playing()?;
@@ -119,6 +120,11 @@ impl<'s, 'a> Session<'s, 'a> {
         for (supply, role) in &mut supplies {
             send(&self.bench.cancel, *role, || supply.instrument.set_bias(supply.volts, supply.limit_amps))?;
             send(&self.bench.cancel, *role, || supply.instrument.set_output(true))?;
+            // A drain must not follow a gate that only acknowledged its command.
+            send(&self.bench.cancel, *role, || match supply.instrument.output()? {
+                true => Ok(()),
+                false => Err(InstrumentError::new(ErrorKind::Fault, "its output did not come on")),
+            })?;
         }
         Ok(())
     }
@@ -128,6 +134,7 @@ impl<'s, 'a> Session<'s, 'a> {
             let drains = self.bench.drains.iter_mut().zip((1..).map(Role::Drain));
             for (supply, role) in drains.chain(self.bench.gates.iter_mut().zip((1..).map(Role::Gate))) {
                 send(&self.bench.cancel, role, || supply.instrument.set_output(false))?;
+                send(&self.bench.cancel, role, || require_off(supply.instrument.output()))?;
             }
             self.biased = false;
         }

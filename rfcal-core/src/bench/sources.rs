@@ -1,7 +1,7 @@
 //! A session's commands for sources, probes and generators.
 
 use super::session::{present, require_setting, send};
-use super::{Limited, Role, Session};
+use super::{Limited, Role, Session, require_off};
 use crate::instrument::{CoherentSource, SignalSource};
 use crate::{Angle, Error, Frequency, Port, Power, Result};
 
@@ -106,6 +106,7 @@ impl Session<'_, '_> {
         if let Some(source) = self.bench.sources.get_mut(&role).filter(|_| self.driving.contains_key(&role)) {
             self.driving.insert(role, None);
             send(&self.bench.cancel, role, || source.instrument().set_output(false))?;
+            send(&self.bench.cancel, role, || require_off(source.instrument().output()))?;
             self.driving.remove(&role);
         }
         Ok(())

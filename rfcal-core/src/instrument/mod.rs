@@ -7,7 +7,7 @@
 //! - After an error the state is unknown. The [`Bench`](crate::bench::Bench) then makes everything safe.
 //! - A reading is never an overload marker or a stale value; those are errors.
 //!
-//! Every trait forwards through `&mut`, `Box` and [`Shared`].
+//! [`conformance`](crate::conformance) checks a driver against its contract. Every trait forwards through `&mut`, `Box` and [`Shared`].
 
 /// Declares a role, and forwards it through `&mut T`, `Box<T>` and `Shared<T>`.
 macro_rules! role {
@@ -50,6 +50,7 @@ mod error;
 mod operator;
 mod roles;
 mod shared;
+mod terminal;
 mod two_channel;
 
 pub use calibrated::CalibratedReceiver;
@@ -60,4 +61,5 @@ pub use roles::{
     SignalSource, Tuner, WaveReceiver,
 };
 pub use shared::Shared;
+pub use terminal::Terminal;
 pub use two_channel::{Channel, ChannelReading, SwitchedReceiver, TwoChannelReceiver};

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rfcal_core::bench::{Bench, Procedure, Session};
 use rfcal_core::instrument::{
-    Connection, DcSupply, ErrorKind, Instrument, InstrumentError, InstrumentResult, Operator, SignalSource,
+    Connection, DcSupply, ErrorKind, Instrument, InstrumentError, InstrumentResult, Operator, SignalSource, Terminal,
 };
 use rfcal_core::{DcPoint, Error, Frequency, Port, Power, Result};
 
@@ -15,6 +15,8 @@ struct State {
     on: BTreeSet<&'static str>,
     /// Each entry makes that command fail once.
     failures: Vec<&'static str>,
+    /// These commands are acknowledged, and never carried out.
+    ignored: Vec<&'static str>,
     amps: f64,
 }
 
@@ -33,7 +35,8 @@ impl Mock {
 
     /// Logs real changes only, so that the log shows the order in which outputs moved.
     fn switch(&self, on: bool) -> InstrumentResult {
-        if self.is_on() != on {
+        let command = format!("{} {}", self.0, if on { "on" } else { "off" });
+        if self.is_on() != on && !self.1.borrow().ignored.contains(&command.as_str()) {
             self.send(if on { "on" } else { "off" })?;
             let outputs = &mut self.1.borrow_mut().on;
             outputs.retain(|name| *name != self.0);
@@ -270,4 +273,33 @@ fn the_gate_stays_on_while_the_drain_will_not_go_off() {
 fn a_missing_role_is_named() {
     let stopped = Bench::new().run(&sweep(drive)).unwrap_err();
     assert!(matches!(stopped.cause, Error::MissingInstrument { role } if role == "operator"));
+}
+
+#[test]
+fn an_output_that_ignores_its_switch_stops_the_next_connection_and_is_named() {
+    let (mut bench, state) = bench(&[]);
+    state.borrow_mut().ignored.push("rf off");
+    let sensor = Connection::PowerSensor(Port::One);
+    let step = sweep(|session, watts| drive(session, watts).and_then(|()| session.connect(&sensor)));
+    let message = bench.run(&step).unwrap_err().to_string();
+    assert!(message.ends_with("the source at port 1 could not be made safe (fault: its output is still on)"));
+    assert_eq!(state.borrow().log.iter().filter(|command| *command == "operator connects").count(), 1);
+}
+
+#[test]
+fn the_drain_does_not_follow_a_gate_that_stayed_off() {
+    let (mut bench, state) = bench(&[]);
+    state.borrow_mut().ignored.push("gate on");
+    assert!(bench.run(&sweep(drive)).unwrap_err().to_string().contains("gate supply 1 failed"));
+    assert!(!state.borrow().log.contains(&"drain on".to_string()));
+}
+
+#[test]
+fn a_person_can_measure_a_standard_again_with_rf_off_at_each_prompt() {
+    let (bench, state) = bench(&[]);
+    let mut bench = bench.with_operator(Terminal::new("y\ny\nr\ny\n\nq\n".as_bytes(), Vec::new()));
+    let step =
+        sweep(|session, watts| session.measure_standard(&Connection::LoadTuner, |session| drive(session, watts)));
+    assert_eq!(bench.run(&step).unwrap_err().measured, [1]);
+    assert_eq!(state.borrow().log.join(", ").matches("rf 1 W, rf on, rf off").count(), 2);
 }

@@ -1,6 +1,7 @@
 //! The core types against closed forms and forward models.
 
 mod bench;
+mod conformance;
 mod contour;
 mod error_box;
 mod interpolation;
@@ -9,5 +10,6 @@ mod linalg;
 mod network;
 mod receiver;
 mod support;
+mod terminal;
 mod units;
 mod validation;
