@@ -1,7 +1,8 @@
 //! A SCPI client, for writing drivers.
 //!
 //! A [`Client`] speaks over a [`Transport`]: [`Tcp`] for a raw socket, [`Stream`] for a serial port or a VISA
-//! binding, or your own. It has been tried against simulated instruments only.
+//! binding, or your own. [`drivers`] has a signal source, a power meter and a DC supply built on it. All of it has
+//! been tried against simulated instruments only.
 //!
 //! ```
 //! use rfcal_core::instrument::ErrorKind;
@@ -32,6 +33,8 @@
 //! assert!(client.command("FREQ 1e9;OUTP ON").is_err());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+
+pub mod drivers;
 
 mod client;
 mod framer;
