@@ -1,6 +1,6 @@
 //! A power meter.
 
-use rfcal_core::instrument::{ErrorKind, Instrument, InstrumentError, InstrumentResult, PowerMeter};
+use rfcal_core::instrument::{Instrument, InstrumentResult, PowerMeter};
 use rfcal_core::{Frequency, MeterReading, Power};
 
 use super::setting::{Setting, change};
@@ -13,7 +13,8 @@ const FREQUENCY: Setting = Setting { header: "SENS:FREQ", unit: "Hz", tolerance:
 ///
 /// Each reading sends `UNIT:POW W`, `INIT:CONT OFF`, `TRIG:SOUR IMM`, `SENS:FREQ` and `READ?`, with the
 /// [checks of every driver](super). The meter applies its sensor's calibration factor, so the reading is the
-/// [incident](MeterReading::Incident) power.
+/// [incident](MeterReading::Incident) power. With no signal it can be slightly negative, which
+/// [`MeterReading::incident`] refuses.
 ///
 /// Zero the sensor, switch off any offset, and set the averaging and its settling delay yourself. The client's
 /// timeout must cover one reading.
@@ -54,10 +55,6 @@ impl<T: Transport> PowerMeter for ScpiPowerMeter<T> {
         let watts = self.client.number("READ?")?;
         // A meter can give a number, and say only in its queue that it is questionable.
         self.client.check_errors()?;
-        if watts <= 0.0 {
-            let message = format!("the meter reads {watts:E} W at {frequency}: the signal is below its noise or zero");
-            return Err(InstrumentError::new(ErrorKind::Fault, message));
-        }
         Ok(MeterReading::Incident(Power::from_watts(watts)))
     }
 }

@@ -1,5 +1,6 @@
 //! The reference drivers.
 
+use rfcal_core::conformance::Conformance;
 use rfcal_core::instrument::ErrorKind::{Fault, OutOfRange, Overload, Timeout};
 use rfcal_core::instrument::{DcSupply, Instrument, PowerMeter, SignalSource};
 use rfcal_core::{DcPoint, Frequency, MeterReading, Power};
@@ -12,6 +13,18 @@ const CARRIER: Frequency = Frequency::from_ghz(2.4);
 const STALE: &str = "-113,\"Undefined header\"";
 
 #[test]
+fn every_driver_conforms() {
+    let mut check = Conformance::new(|_: &str| true);
+    let client = || Mock::default().client();
+    check.signal_source(&mut ScpiSource::new(client()), CARRIER, Power::from_dbm(-10.0)).unwrap();
+    check.power_meter(&mut ScpiPowerMeter::new(client()), CARRIER).unwrap();
+    check.dc_supply(&mut ScpiSupply::new(client()), 28.0, 0.5).unwrap();
+    for mut output in ScpiSupply::outputs(client(), [1, 2]).unwrap() {
+        check.dc_supply(&mut output, -3.0, 0.01).unwrap();
+    }
+}
+
+#[test]
 fn a_rejected_or_clipped_power_is_out_of_range_and_undone() {
     for error in [None, Some("-222,\"Data out of range\"")] {
         let mock = Mock::default();
@@ -22,7 +35,8 @@ fn a_rejected_or_clipped_power_is_out_of_range_and_undone() {
             assert_eq!(failure(source.set_power(Power::from_dbm(dbm))), OutOfRange);
             assert_eq!(source.power().unwrap(), Power::from_dbm(-7.0));
         }
-        source.with_tolerance(Frequency::from_hz(1.0), 0.2).set_power(Power::from_dbm(-120.0)).unwrap();
+        let mut coarse = source.with_tolerance(Frequency::from_hz(1.0), 0.2);
+        assert_eq!(coarse.set_power(Power::from_dbm(10.1)).is_ok(), error.is_none());
     }
 }
 
@@ -107,8 +121,8 @@ fn an_output_that_stays_on_is_reported() {
 #[test]
 fn a_doubtful_reading_is_an_error() {
     let questionable = Some("-231,\"Data questionable\"");
-    let cases = [("9.9E37", None, Overload), ("9.91E37", None, Fault), ("-1E-9", None, Fault)];
-    for (reading, error, kind) in cases.into_iter().chain([("1E-3", questionable, Fault)]) {
+    let cases = [("9.9E37", None, Overload), ("9.91E37", None, Fault), ("1E-3", questionable, Fault)];
+    for (reading, error, kind) in cases {
         let mock = Mock::default();
         mock.state().reading = Some(reading);
         mock.state().reading_error = error;
