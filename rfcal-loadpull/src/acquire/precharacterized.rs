@@ -125,6 +125,8 @@ impl Procedure for MeterSweep {
         }
         let Some(codes) = self.codes.get(measured.len()) else { return Ok(None) };
         let setting = self.table.setting(codes)?.terminated(&self.sensor)?;
+        // The tuner passes through loads that nobody chose.
+        session.rf_off()?;
         session.connect(&Connection::Device)?;
         session.move_tuner(Port::Two, codes)?;
         session.drive(Port::One, self.table.frequency(), self.drive)?;
