@@ -10,6 +10,7 @@ use rfcal_core::instrument::{
 };
 use rfcal_core::{Angle, DcPoint, Error, Frequency, Grid, MeterReading, Network, Port, Power, Raw, SwitchTerms, Waves};
 
+use crate::Faults;
 use crate::state::{Source, State, Supply};
 use crate::tuner::TunerCodes;
 
@@ -137,12 +138,13 @@ impl Rack for State {
 #[derive(Debug)]
 pub(crate) struct Handle<S = State> {
     pub(crate) state: Shared<S>,
+    pub(crate) faults: Faults,
     pub(crate) role: Role,
 }
 
 impl<S> Clone for Handle<S> {
     fn clone(&self) -> Self {
-        Self { state: self.state.clone(), role: self.role }
+        Self { state: self.state.clone(), faults: self.faults.clone(), role: self.role }
     }
 }
 
@@ -158,7 +160,9 @@ impl From<Error> for Refusal {
 impl<S> Handle<S> {
     /// Every instrument call passes through here.
     pub(crate) fn call<T>(&self, action: impl FnOnce(&mut S) -> Result<T, Refusal>) -> InstrumentResult<T> {
-        action(&mut self.state.lock()).map_err(|Refusal(kind, error)| InstrumentError::new(kind, error))
+        self.faults.pass(self.role, || {
+            action(&mut self.state.lock()).map_err(|Refusal(kind, error)| InstrumentError::new(kind, error))
+        })
     }
 }
 
@@ -170,6 +174,14 @@ impl<S: Rack> Handle<S> {
         let expected = format!("{} to {}", range.start(), range.end());
         let error = Error::invalid(format!("the {setting} of the {}", self.role), value, expected);
         Err(Refusal(ErrorKind::OutOfRange, error))
+    }
+
+    pub(crate) fn require_tunable(&self, setting: &str, frequency: Frequency) -> Result<(), Refusal> {
+        self.require_within(&format!("{setting} in Hz"), frequency.hz(), &SOURCE_HZ)
+    }
+
+    fn require_covered(&self, grid: &Grid) -> Result<(), Refusal> {
+        self.require_within("frequency in Hz", grid.last().hz(), &(0.0..=*SOURCE_HZ.end()))
     }
 
     fn switch_supply(&self, state: &mut S, on: bool) -> Result<(), Refusal> {
@@ -218,7 +230,7 @@ impl<S: Rack> Operator for Handle<S> {
 
 impl Handle {
     fn start_analyzer(&self, state: &mut State, grid: &Grid, power: Power) -> Result<(), Refusal> {
-        self.require_within("frequency in Hz", grid.last().hz(), &(0.0..=*SOURCE_HZ.end()))?;
+        self.require_covered(grid)?;
         self.require_within("power in dBm", power.dbm(), &ANALYZER_DBM)?;
         state.analyzer_on = true;
         Ok(())
@@ -248,7 +260,7 @@ impl NetworkAnalyzer for Handle {
 impl<S: Rack> SignalSource for Handle<S> {
     fn set_frequency(&mut self, frequency: Frequency) -> InstrumentResult {
         self.call(|state| {
-            self.require_within("frequency in Hz", frequency.hz(), &SOURCE_HZ)?;
+            self.require_tunable("frequency", frequency)?;
             state.source(self.role).frequency = frequency;
             Ok(())
         })
@@ -299,20 +311,26 @@ impl<S: Rack> CoherentSource for Handle<S> {
 
 impl WaveReceiver for Handle {
     fn read_waves(&mut self, grid: &Grid) -> InstrumentResult<Raw<Waves>> {
-        self.call(|state| Ok(state.read_waves(grid)?))
+        self.call(|state| {
+            self.require_covered(grid)?;
+            Ok(state.read_waves(grid)?)
+        })
     }
 }
 
 impl TwoChannelReceiver for Handle {
     fn read_channel(&mut self, channel: Channel, harmonics: &Grid) -> InstrumentResult<ChannelReading> {
-        self.call(|state| Ok(state.read_channel(channel, harmonics)?))
+        self.call(|state| {
+            self.require_covered(harmonics)?;
+            Ok(state.read_channel(channel, harmonics)?)
+        })
     }
 }
 
 impl<S: Rack> PowerMeter for Handle<S> {
     fn read_power(&mut self, frequency: Frequency) -> InstrumentResult<MeterReading> {
         self.call(|state| {
-            self.require_within("frequency in Hz", frequency.hz(), &SOURCE_HZ)?;
+            self.require_tunable("frequency", frequency)?;
             Ok(state.meter_reading(self.role)?)
         })
     }
@@ -322,7 +340,9 @@ impl Tuner for Handle {
     fn move_to(&mut self, codes: &[f64]) -> InstrumentResult {
         self.call(|state| {
             let codes = TunerCodes::new(codes).map_err(|e| Refusal(ErrorKind::OutOfRange, e))?;
-            state.tuners[self.role.index()] = codes.scattered(state.tuner_repeatability, &mut state.random)?;
+            if !self.faults.sticks(self.role) {
+                state.tuners[self.role.index()] = codes.scattered(state.tuner_repeatability, &mut state.random)?;
+            }
             Ok(())
         })
     }

@@ -15,6 +15,7 @@
 //!
 //! [`MultiSourceSimulator`] is a second bench: coherent generators, for amplifiers with several inputs.
 //! [`ScopeSimulator`] is a third: sources of pulses, and a sampling oscilloscope.
+//! On each of them, [`Faults`] makes any chosen instrument call fail.
 //!
 //! ```
 //! use rfcal_core::instrument::{Connection, DcSupply, Operator, SignalSource, WaveReceiver};
@@ -46,6 +47,7 @@
 //! ```
 
 mod circuit;
+mod faults;
 mod fixture;
 mod hardware;
 mod harmonic_balance;
@@ -62,6 +64,7 @@ mod transistor;
 mod tuner;
 
 pub use circuit::Termination;
+pub use faults::{Fault, Faults};
 pub use levelled::LevelledSource;
 pub use multi_source::{Amplifier, MultiSourceSimulator};
 pub use scope::ScopeSimulator;

@@ -11,14 +11,14 @@ use rfcal_core::{
 use crate::circuit::Termination;
 use crate::hardware::Coupler;
 use crate::smooth::delay;
-use crate::state::{State, Tone};
+use crate::state::{Response, State, Tone};
 
 impl State {
     pub(crate) fn receiver_response(&self, frequency: Frequency) -> Result<Complex64> {
-        Ok(match &self.given_response {
-            Some(response) => response.interpolate(&Grid::new([frequency])?)?.values()[0],
-            None if self.flat_receiver => Complex64::ONE,
-            None => self.hardware.receiver_response(frequency),
+        Ok(match &self.response {
+            Response::Given(response) => response.interpolate(&Grid::new([frequency])?)?.values()[0],
+            Response::Flat => Complex64::ONE,
+            Response::Seeded => self.hardware.receiver_response(frequency),
         })
     }
 

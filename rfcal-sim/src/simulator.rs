@@ -14,9 +14,9 @@ use rfcal_core::{
 use crate::hardware::Hardware;
 use crate::instruments::{Handle, Rack, Role};
 use crate::smooth::Smooth;
-use crate::state::{State, alone_at, as_connected};
+use crate::state::{Response, State, alone_at, as_connected};
 use crate::tuner::TunerCodes;
-use crate::{Device, Transistor};
+use crate::{Device, Faults, Transistor};
 
 /// The source power of sweeps that are made without an analyzer.
 const SHORTCUT_POWER: Power = Power::from_watts(1e-3);
@@ -26,13 +26,13 @@ const SHORTCUT_POWER: Power = Power::from_watts(1e-3);
 /// A connector with nothing on it is an open. An option that makes no sense is reported by the first reading
 /// that depends on it.
 #[derive(Clone, Debug)]
-pub struct Simulator(Shared<State>);
+pub struct Simulator(Shared<State>, Faults);
 
 /// # Options
 impl Simulator {
     /// A bench with nothing connected and everything off. The seed picks its imperfections and its noise.
     pub fn new(seed: u64) -> Self {
-        Self(Shared::new(State::new(seed)))
+        Self(Shared::new(State::new(seed)), Faults::new())
     }
 
     fn with(self, change: impl FnOnce(&mut State)) -> Self {
@@ -63,13 +63,13 @@ impl Simulator {
     /// Makes the receiver's response 1 at every frequency.
     #[must_use]
     pub fn with_flat_receiver(self) -> Self {
-        self.with(|state| state.flat_receiver = true)
+        self.with(|state| state.response = Response::Flat)
     }
 
     /// Gives the receiver this response, such as a simulated oscilloscope's. It is interpolated as needed.
     #[must_use]
     pub fn with_receiver_response(self, response: Trace) -> Self {
-        self.with(|state| state.given_response = Some(response))
+        self.with(|state| state.response = Response::Given(response))
     }
 
     /// Makes the power meter report the power that its sensor absorbs, instead of the power that arrives.
@@ -113,7 +113,7 @@ impl Simulator {
 /// # Instruments
 impl Simulator {
     fn handle(&self, role: Role) -> Handle {
-        Handle { state: self.0.clone(), role }
+        Handle { state: self.0.clone(), faults: self.faults(), role }
     }
 
     /// Makes the connections. It refuses an unknown standard, and any change while RF or bias is on.
@@ -208,6 +208,11 @@ impl Simulator {
     /// As [`Simulator::bench`], with the two-channel receiver.
     pub fn two_channel_bench(&self) -> Bench<'static> {
         self.bench().with_receiver(SwitchedReceiver(self.two_channel_receiver()))
+    }
+
+    /// Makes chosen calls to these instruments fail.
+    pub fn faults(&self) -> Faults {
+        self.1.clone()
     }
 
     /// Whether all RF and DC is off.

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rfcal_core::instrument::Connection;
 use rfcal_core::{
     Angle, Complex64, DcPoint, Error, Frequency, Grid, Matrix2, Network, Port, PortWaves, Power, Result, Standard,
-    Waves, Z0,
+    Trace, Waves, Z0,
 };
 
 use crate::circuit::{self, Termination};
@@ -92,6 +92,14 @@ pub(crate) struct Solved {
     response: (Waves, [DcPoint; 2]),
 }
 
+/// The receiver's response.
+#[derive(Debug)]
+pub(crate) enum Response {
+    Seeded,
+    Flat,
+    Given(Trace),
+}
+
 /// The whole bench. Pairs hold port 1, or the gate, first.
 #[derive(Debug)]
 pub(crate) struct State {
@@ -100,8 +108,7 @@ pub(crate) struct State {
     pub(crate) noise: f64,
     pub(crate) leakage: f64,
     pub(crate) tuner_repeatability: f64,
-    pub(crate) flat_receiver: bool,
-    pub(crate) given_response: Option<rfcal_core::Trace>,
+    pub(crate) response: Response,
     pub(crate) meter_reads_absorbed: bool,
     pub(crate) kit: Vec<Standard>,
     pub(crate) two_ports: BTreeMap<String, Network>,
@@ -177,8 +184,7 @@ impl State {
             noise: 0.0,
             leakage: 0.0,
             tuner_repeatability: 0.0,
-            flat_receiver: false,
-            given_response: None,
+            response: Response::Seeded,
             meter_reads_absorbed: false,
             kit: Standard::ideal_kit().into(),
             two_ports: BTreeMap::new(),

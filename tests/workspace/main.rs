@@ -5,6 +5,8 @@ mod amplifier_sweeps;
 mod control_laws;
 mod couplers;
 mod coverage;
+mod faults;
+mod faults_harness;
 mod generator;
 mod generator_procedures;
 mod linearization;

@@ -6,13 +6,16 @@ mod generator;
 mod modulation;
 mod state;
 
+use std::fmt::Debug;
+
 use rfcal_core::bench::Bench;
-use rfcal_core::instrument::Shared;
-use rfcal_core::{Complex64, Frequency, Grid, Network, Port, Power, Result};
+use rfcal_core::instrument::{CoherentSource, DcSupply, ModulatedSource, Operator, PowerMeter, Shared, SignalAnalyzer};
+use rfcal_core::{Complex64, Error, Frequency, Grid, Network, Port, Power, Result};
 
 pub use self::amplifier::Amplifier;
 use self::combiner::Combiner;
 use self::state::State;
+use crate::Faults;
 use crate::instruments::{Handle, Rack, Role};
 
 /// A simulated bench of phase-locked generators, numbered from 1. Its clones and its instruments share one state.
@@ -38,13 +41,13 @@ use crate::instruments::{Handle, Rack, Role};
 /// # Ok::<(), rfcal_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct MultiSourceSimulator(Shared<State>);
+pub struct MultiSourceSimulator(Shared<State>, Faults);
 
 /// # Options
 impl MultiSourceSimulator {
     /// A bench with nothing connected and everything off. The seed picks its imperfections and its noise.
     pub fn new(seed: u64, generators: usize) -> Self {
-        Self(Shared::new(State::new(seed, generators)))
+        Self(Shared::new(State::new(seed, generators)), Faults::new())
     }
 
     fn with(self, change: impl FnOnce(&mut State)) -> Self {
@@ -88,7 +91,70 @@ impl MultiSourceSimulator {
 /// # Instruments
 impl MultiSourceSimulator {
     fn handle(&self, role: Role) -> Handle<State> {
-        Handle { state: self.0.clone(), role }
+        Handle { state: self.0.clone(), faults: self.faults(), role }
+    }
+
+    fn supply(&self, transistor: usize, port: Port) -> Result<Handle<State>> {
+        if !(1..=2).contains(&transistor) {
+            return Err(Error::invalid("the transistor's number", transistor, "1 or 2"));
+        }
+        Ok(self.handle(Role::TransistorSupply(transistor - 1, port)))
+    }
+
+    /// Makes the connections. It refuses any change while RF or bias is on.
+    pub fn operator(&self) -> impl Operator + Clone + Debug + Send + use<> {
+        self.handle(Role::Operator)
+    }
+
+    /// The generator with this number.
+    ///
+    /// # Errors
+    /// If there is no such generator.
+    pub fn generator(&self, number: usize) -> Result<impl CoherentSource + Clone + Debug + Send + use<>> {
+        Ok(self.handle(Role::Generator(self.0.lock().index(number)?)))
+    }
+
+    /// Generator 1, as the source that plays waveforms.
+    ///
+    /// # Errors
+    /// If there are no generators.
+    pub fn modulated_source(&self) -> Result<impl ModulatedSource + Clone + Debug + Send + use<>> {
+        Ok(self.handle(Role::Generator(self.0.lock().index(1)?)))
+    }
+
+    /// The power meter whose sensor the operator connects.
+    pub fn power_meter(&self) -> impl PowerMeter + Clone + Debug + Send + use<> {
+        self.handle(Role::PowerMeter)
+    }
+
+    /// The power meter on generator 1's coupler.
+    ///
+    /// # Errors
+    /// If there are no generators.
+    pub fn coupler_meter(&self) -> Result<impl PowerMeter + Clone + Debug + Send + use<>> {
+        self.0.lock().index(1)?;
+        Ok(self.handle(Role::CouplerMeter))
+    }
+
+    /// The vector signal analyzer. It records zeros unless it is connected to a generator.
+    pub fn signal_analyzer(&self) -> impl SignalAnalyzer + Clone + Debug + Send + use<> {
+        self.handle(Role::SignalAnalyzer)
+    }
+
+    /// The gate supply of transistor 1 or 2, for −10 V to 2 V. It refuses to go off while its drain is on.
+    ///
+    /// # Errors
+    /// If there is no such transistor.
+    pub fn gate_supply(&self, transistor: usize) -> Result<impl DcSupply + Clone + Debug + Send + use<>> {
+        self.supply(transistor, Port::One)
+    }
+
+    /// The drain supply of transistor 1 or 2, for 0 V to 60 V. It refuses to go on while its gate is off.
+    ///
+    /// # Errors
+    /// If there is no such transistor.
+    pub fn drain_supply(&self, transistor: usize) -> Result<impl DcSupply + Clone + Debug + Send + use<>> {
+        self.supply(transistor, Port::Two)
     }
 
     /// All instruments on one bench, with a limit of 33 dBm for each generator. If an amplifier is set, each of its
@@ -98,9 +164,9 @@ impl MultiSourceSimulator {
         let generators = self.0.lock().generators.len();
         let amplifier = self.0.lock().amplifier;
         let mut bench = Bench::new()
-            .with_operator(self.handle(Role::Operator))
-            .with_power_meter(self.handle(Role::PowerMeter))
-            .with_signal_analyzer(self.handle(Role::SignalAnalyzer));
+            .with_operator(self.operator())
+            .with_power_meter(self.power_meter())
+            .with_signal_analyzer(self.signal_analyzer());
         for index in 0..generators {
             bench = bench.with_generator(self.handle(Role::Generator(index)), limit);
         }
@@ -115,6 +181,11 @@ impl MultiSourceSimulator {
                 .with_drain_supply(self.handle(Role::TransistorSupply(index, Port::Two)), drain_volts, 1.5);
         }
         bench
+    }
+
+    /// Makes chosen calls to these instruments fail.
+    pub fn faults(&self) -> Faults {
+        self.1.clone()
     }
 
     /// Whether all RF and DC is off.

@@ -42,7 +42,6 @@ impl Modulator {
     }
 
     fn play(&mut self, samples: &[Complex64], rate: Frequency) -> Result<()> {
-        Error::require_positive("the sample rate in Hz", rate.hz())?;
         let energy = Error::require_positive("the waveform's energy", samples.iter().map(Complex64::norm_sqr).sum())?;
         let rms = (energy / samples.len() as f64).sqrt();
         let samples = filtered(samples.to_vec(), |cycles| self.gain(rate * cycles) / rms);
@@ -105,6 +104,7 @@ impl State {
 impl ModulatedSource for Handle<State> {
     fn play(&mut self, samples: &[Complex64], sample_rate: Frequency) -> InstrumentResult {
         self.call(|state| {
+            self.require_tunable("sample rate", sample_rate)?;
             state.modulator.play(samples, sample_rate).map_err(|error| Refusal(ErrorKind::OutOfRange, error))
         })
     }
@@ -125,6 +125,8 @@ impl SignalAnalyzer for Handle<State> {
         samples: usize,
     ) -> InstrumentResult<Vec<Complex64>> {
         self.call(|state| {
+            self.require_tunable("carrier", carrier)?;
+            self.require_tunable("sample rate", sample_rate)?;
             state.capture(carrier, sample_rate, samples).map_err(|error| Refusal(ErrorKind::Unsupported, error))
         })
     }

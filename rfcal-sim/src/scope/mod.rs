@@ -11,6 +11,7 @@ use rfcal_core::{Frequency, Grid, Network, Result, TimeRecord, Trace};
 
 use self::circuit::Waveform;
 use self::state::{REFERENCE_HZ, SAMPLES, STEP_S, State};
+use crate::Faults;
 use crate::instruments::{Handle, Role};
 
 /// A simulated sampling oscilloscope of about 75 GHz, whose records have 2,048 samples at steps of 1 ps.
@@ -36,13 +37,13 @@ use crate::instruments::{Handle, Role};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct ScopeSimulator(Shared<State>);
+pub struct ScopeSimulator(Shared<State>, Faults);
 
 /// # Options
 impl ScopeSimulator {
     /// A bench with nothing connected. The seed picks its imperfections and its noise.
     pub fn new(seed: u64) -> Self {
-        Self(Shared::new(State::new(seed)))
+        Self(Shared::new(State::new(seed)), Faults::new())
     }
 
     fn with(self, change: impl FnOnce(&mut State)) -> Self {
@@ -91,17 +92,27 @@ impl ScopeSimulator {
 impl ScopeSimulator {
     /// Connects the sources.
     pub fn operator(&self) -> impl Operator + Clone + Debug + Send + use<> {
-        Handle { state: self.0.clone(), role: Role::Operator }
+        Handle { state: self.0.clone(), faults: self.faults(), role: Role::Operator }
     }
 
     /// The oscilloscope.
     pub fn oscilloscope(&self) -> impl Oscilloscope + Clone + Debug + Send + use<> {
-        Handle { state: self.0.clone(), role: Role::Oscilloscope }
+        Handle { state: self.0.clone(), faults: self.faults(), role: Role::Oscilloscope }
     }
 
     /// Both instruments on one bench.
     pub fn bench(&self) -> Bench<'static> {
         Bench::new().with_operator(self.operator()).with_oscilloscope(self.oscilloscope())
+    }
+
+    /// Makes chosen calls to these instruments fail.
+    pub fn faults(&self) -> Faults {
+        self.1.clone()
+    }
+
+    /// Whether all RF and DC is off. It always is, since neither instrument has an output.
+    pub fn is_safe(&self) -> bool {
+        true
     }
 }
 
