@@ -1,6 +1,7 @@
 //! The simulator against closed forms, conservation laws and its own safety rules.
 
 mod bench;
+mod conformance;
 mod faults;
 mod multi_source;
 mod safety;
