@@ -17,3 +17,7 @@ pub use rfcal_scpi as scpi;
 pub use rfcal_sim as sim;
 #[cfg(feature = "twoport")]
 pub use rfcal_twoport as twoport;
+
+#[cfg(all(doctest, feature = "scpi", feature = "sim", feature = "twoport"))]
+#[doc = include_str!("../docs/drivers.md")]
+struct DriversPage;
