@@ -1,8 +1,14 @@
 //! Reference drivers for the roles that standard SCPI covers. **They have not met hardware.**
 //!
-//! Each lists the commands that it sends, so compare those with your instrument's manual. The power meter's trigger
-//! set-up follows the `READ?` page of Keysight's *N1911A/1912A P-Series Power Meters Programming Guide*. All other
-//! commands are the usual SCPI-99 forms, and have not been checked against the standard's text or a maker's manual.
+//! Each lists the commands that it sends, so compare those with your instrument's manual.
+//!
+//! | Driver | Manuals that it follows |
+//! |---|---|
+//! | [`ScpiSource`] | The level commands of the *HP 8360 Operating and Programming Reference* and the Rohde & Schwarz *SME* manual |
+//! | [`ScpiPowerMeter`] | `READ?` and `UNIT:POWer` in Keysight's *N1911A/1912A P-Series Power Meters Programming Guide* |
+//! | [`ScpiSupply`] | `CURRent` and `INSTrument:NSELect` in Keysight's *E364xA User's and Service Guide*; `MEASure` and `OUTPut` in Array's *366x* manual |
+//!
+//! The other commands are the usual SCPI forms. None was checked against the text of SCPI-99 itself.
 //!
 //! A number is set in four steps, and any refusal is an [`OutOfRange`](rfcal_core::instrument::ErrorKind::OutOfRange):
 //!

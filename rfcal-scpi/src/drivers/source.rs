@@ -9,6 +9,7 @@ use crate::{Client, Transport};
 /// A signal generator that you have put in CW mode. It has not met hardware.
 ///
 /// It uses `FREQ`, `UNIT:POW DBM`, `POW` and `OUTP`, with the [checks of every driver](super).
+/// A level offset in the instrument (`POW:OFFS`) stays in force, and then shifts the bench's limit too.
 #[derive(Debug)]
 pub struct ScpiSource<T> {
     client: Client<T>,
