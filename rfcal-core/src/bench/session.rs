@@ -229,7 +229,7 @@ impl<'s, 'a> Session<'s, 'a> {
             let after = tuner.position()?;
             // A real tuner rounds to whole motor steps, so it may stay put for a move of less than 1 %.
             let far = |(wanted, found): (&f64, &f64)| (wanted - found).abs() > 0.01 * wanted.abs().max(1.0);
-            if after == before && codes.iter().zip(&after).any(far) {
+            if after == before && (codes.len() > after.len() || codes.iter().zip(&after).any(far)) {
                 return Err(InstrumentError::new(ErrorKind::Fault, format!("stuck at {after:?}, sent to {codes:?}")));
             }
             Ok(())

@@ -105,3 +105,29 @@ fn a_run_ends_safe_and_a_current_limit_stops_it() {
     assert!(matches!(limited.run(&DrainCurrent).unwrap_err().cause, Error::SafetyLimit { .. }));
     assert!(simulator.is_safe());
 }
+
+#[test]
+fn a_tuner_that_ignores_an_added_harmonic_is_stuck() {
+    struct AddHarmonic;
+    impl Procedure for AddHarmonic {
+        type Point = ();
+        type Output = ();
+        type Error = Error;
+        fn title(&self) -> &str {
+            "tuner"
+        }
+        fn points(&self) -> usize {
+            1
+        }
+        fn measure(&self, session: &mut Session<'_, '_>, _: &[()]) -> Result<Option<()>> {
+            session.move_tuner(Port::Two, &[0.5, 10.0, 0.9, 120.0]).map(Some)
+        }
+        fn finish(&self, _: &[()]) -> Result<()> {
+            Ok(())
+        }
+    }
+    let simulator = Simulator::new(1);
+    simulator.tuner(Port::Two).move_to(&[0.5, 10.0]).unwrap();
+    simulator.faults().inject(simulator.faults().calls(), rfcal_sim::Fault::StuckTuner);
+    assert!(simulator.bench().run(&AddHarmonic).unwrap_err().to_string().contains("stuck at [0.5, 10.0]"));
+}
