@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use rfcal_core::{Error, Result};
+use rfcal_core::Result;
+use rfcal_core::files::write_whole;
 use svg::Document;
 
 use crate::canvas::{Area, Canvas, Font, PANEL_WIDTH, rectangle};
@@ -73,12 +74,12 @@ impl Figure {
         document(&self.title, self.panels.iter().map(draw).collect(), self.columns)
     }
 
-    /// Writes the figure to an SVG file.
+    /// Writes the figure to an SVG file, whole or not at all.
     ///
     /// # Errors
-    /// [`Error::Io`] if the file cannot be written.
+    /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write(path.as_ref(), &self.to_svg())
+        write_whole(path, self.to_svg().as_bytes())
     }
 }
 
@@ -90,22 +91,18 @@ macro_rules! stand_alone {
                 document("", vec![self.draw()], 1)
             }
 
-            /// Writes the chart to an SVG file.
+            /// Writes the chart to an SVG file, whole or not at all.
             ///
             /// # Errors
-            /// [`Error::Io`] if the file cannot be written.
+            /// If the file cannot be written.
             pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-                write(path.as_ref(), &self.to_svg())
+                write_whole(path, self.to_svg().as_bytes())
             }
         }
     )*};
 }
 
 stand_alone!(Chart, SmithChart, BarChart);
-
-fn write(path: &Path, svg: &str) -> Result<()> {
-    std::fs::write(path, svg).map_err(|cause| Error::Io { path: path.into(), cause })
-}
 
 fn document(heading: &str, panels: Vec<Canvas>, columns: usize) -> String {
     let columns = columns.min(panels.len()).max(1);

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::cells::is_formula;
-use super::disk::write_atomically;
+use super::disk::write_whole;
 use super::numbers::push_number;
 use super::text::quoted;
 use crate::{Complex64, Error, Result};
@@ -130,7 +130,7 @@ impl Csv {
     /// # Errors
     /// As [`Csv::to_bytes`], or if the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path.as_ref(), &self.to_bytes()?)
+        write_whole(path, &self.to_bytes()?)
     }
 }
 

@@ -25,9 +25,13 @@ pub(crate) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Writes a temporary sibling and renames it, so that a failure leaves an earlier file whole.
-pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+/// Replaces a file whole or not at all, by way of a temporary sibling. A link is replaced, not followed.
+///
+/// # Errors
+/// [`Error::Io`] if the file cannot be written. An earlier file then stays as it was.
+pub fn write_whole(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
     static COUNT: AtomicU64 = AtomicU64::new(0);
+    let path = path.as_ref();
     let failed = |cause| Error::Io { path: path.into(), cause };
     let (temporary, mut file) = loop {
         let count = COUNT.fetch_add(1, Ordering::Relaxed);

@@ -26,6 +26,7 @@ mod text;
 mod touchstone;
 
 pub use self::csv::Csv;
+pub use disk::write_whole;
 pub use mdif::{Mdif, MdifBlock};
 pub use options::{Limits, ReadOptions, RecordOptions, Repeats};
 pub use storage::{Storable, Stored, stored_kind};

@@ -3,9 +3,22 @@
 /// A number with a decimal point or a decimal comma. It may be infinite or NaN.
 pub(crate) fn parse_number(text: &str) -> Option<f64> {
     fast_float2::parse(text).ok().or_else(|| {
-        let odd = text.contains([',', '−']);
-        odd.then(|| fast_float2::parse(text.replacen(',', ".", 1).replace('−', "-")).ok())?
+        let odd = text.ends_with(|c: char| c.is_ascii_digit() || c == ',') && text.contains(ODD);
+        odd.then(|| fast_float2::parse(text.chars().filter_map(usual).collect::<String>()).ok())?
     })
+}
+
+/// The decimal comma, the typographic minus, Fortran's exponent, and the no-break spaces that group digits.
+const ODD: [char; 6] = [',', '−', 'D', 'd', '\u{a0}', '\u{202f}'];
+
+fn usual(c: char) -> Option<char> {
+    match c {
+        ',' => Some('.'),
+        '−' => Some('-'),
+        'D' | 'd' => Some('e'),
+        '\u{a0}' | '\u{202f}' => None,
+        other => Some(other),
+    }
 }
 
 /// Whether `mark` could as well separate thousands here, as in `1,234`.

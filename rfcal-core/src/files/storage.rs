@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::disk::{name_of, read_bytes, write_atomically};
+use super::disk::{name_of, read_bytes, write_whole};
 use super::options::require_within;
 use super::text::{decode, malformed, quoted};
 use super::{Limits, ReadOptions};
@@ -24,7 +24,7 @@ pub trait Storable: Serialize + DeserializeOwned {
     /// # Errors
     /// If the file cannot be written.
     fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path.as_ref(), &encode(self, "", &[])?)
+        write_whole(path.as_ref(), &encode(self, "", &[])?)
     }
 
     /// Reads the value from a file.
@@ -94,7 +94,7 @@ impl<T: Storable> Stored<T> {
     /// # Errors
     /// If it cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path.as_ref(), &self.to_bytes()?)
+        write_whole(path, &self.to_bytes()?)
     }
 
     /// Reads a file's contents. `name` is for messages.
@@ -150,7 +150,7 @@ impl<T: Storable + Quantity> Uncertain<T> {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>, notes: &str) -> Result<()> {
-        write_atomically(path.as_ref(), &encode(self.value(), notes, self.mechanisms())?)
+        write_whole(path.as_ref(), &encode(self.value(), notes, self.mechanisms())?)
     }
 
     /// Loads a value with its mechanisms, which [`Storable::load`] leaves out.

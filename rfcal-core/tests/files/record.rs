@@ -18,6 +18,8 @@ fn every_layout_gives_the_same_record() {
     for (text, channel, step_s) in [
         ("time_s,value,uncertainty\n0,0.5,9\n2e-9,-1,9\n4e-9,2,9\n", None, None),
         ("50 ohm load\nValue (mV);Time (ns)\n500,0;0\n-1000;2\n2000;4\n", None, None),
+        ("Index,Time (nsec),Voltage (V)\n0,0,0.5\n1,2,-1\n2,4,2\nEnd of data\n", None, None),
+        ("value,time_s,note\n0.5,0,\n-1,2e-9,glitch\n2,4e-9,\n", None, None),
         ("0 0.5\n2e-9 -1\n4e-9 2\n", None, None),
         ("# a note\n0,0.5\n2e-9,-1\n4e-9,2\n", None, None),
         ("# time (ns) | some pressure (MPa)\n0 0.5\n2 -1\n4 2\n", None, None),

@@ -107,3 +107,48 @@ fn text_files_are_decoded_within_the_limit() {
     assert_eq!(nearest("Mesured", ["definition", "measured"]), Some("measured"));
     assert_eq!(nearest("xyz", ["definition", "measured"]), None);
 }
+
+#[test]
+fn headers_and_cells_as_people_type_them() {
+    for text in [
+        "Frequency in GHz,a1 (real),a1 (imag)\n1.1,0,0.1",
+        "f/GHz,ReA1,ImA1\n1.1,0,0.1",
+        "Freq. [MHZ],a_1 mag,a_1 phi (deg)\n1100,0.1,90",
+        "frequency_hz a1_re a1_im\n1.1D+09 0.0D+00 1.0d-01\n",
+        "frequency_hz;a1_re;a1_im\n1\u{a0}100\u{202f}000\u{a0}000;\u{a0}−0;0,1\u{a0}\n",
+    ] {
+        let table = read(text).expect(text);
+        assert_eq!(table.real("frequency_hz").expect(text), [1.1e9]);
+        assert_near(table.complex("a1").expect(text)[0], c(0.0, 0.1));
+    }
+    let table = read("P_in (dBm),PAE (%),gain,s1_11\n3,55.5 %,5%,1\n").unwrap();
+    assert_eq!([table.real("pin_dbm").unwrap(), table.real("pae_pct").unwrap()], [[3.0], [55.5]]);
+    assert_refused(table.real("gain"), &["5%"]);
+    assert!(!table.has("s11_1"));
+}
+
+#[test]
+fn a_footer_is_skipped_but_a_damaged_row_is_not() {
+    let frequencies = |last: &str| read(&format!("f_hz,x,y\n1,2,3\n2,2,3\n{last}\n"))?.real("frequency_hz");
+    for footer in ["Mean,2,3\nMax:,2,3", "Written by LabTool 2", "-----\n\nPoints,2\n# end"] {
+        assert_eq!(frequencies(footer).expect(footer), [1.0, 2.0]);
+    }
+    for damaged in ["oops,2,3", "n/a,n/a,n/a", "3x", ",2,3", "Mean,2,3\n3,2,3"] {
+        assert_refused(frequencies(damaged), &["line 4"]);
+    }
+    assert_refused(read("label,f_hz\na,1\nb,3\nAverage,2\n"), &["line 4", "summary"]);
+}
+
+#[test]
+fn what_would_be_misread_is_refused() {
+    assert_refused(read("f (mHz),x\n1,2\n").unwrap().grid(), &["mHz", "milli or mega"]);
+    assert_refused(read("f,x\nmHz,\n1,2\n").unwrap().grid(), &["mHz", "milli or mega"]);
+    assert_refused(read("magnitude,phase_deg\n0.1,0\n-3,0\n").unwrap().complex(""), &["line 3", "dB in the header"]);
+    assert_refused(read("pin_dbm\n-9.9E+37\n").unwrap().real("pin_dbm"), &["line 2", "overload"]);
+    assert_eq!(read("pin_dbm\n9.91E+37\n").unwrap().optional_real("pin_dbm").unwrap(), [None]);
+}
+
+#[test]
+fn equal_rows_of_one_frequency_count_once() {
+    assert_eq!(read("f_hz,x\n2,5\n1,4\n2,5\n").unwrap().grid().unwrap().1, [1, 0]);
+}

@@ -98,3 +98,14 @@ fn active_reflections_stay_on_the_page() {
     assert_eq!(pixels.len(), 64);
     assert!(pixels.iter().all(|[x, y]| (0.0..640.0).contains(x) && (40.0..490.0).contains(y)));
 }
+
+#[test]
+fn saving_replaces_the_file_and_never_writes_into_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let [path, earlier] = ["plot.svg", "earlier.svg"].map(|name| folder.path().join(name));
+    std::fs::write(&path, "earlier").unwrap();
+    std::fs::hard_link(&path, &earlier).unwrap();
+    let figure = Figure::new("new");
+    figure.save(&path).unwrap();
+    assert_eq!([path, earlier].map(|path| std::fs::read_to_string(path).unwrap()), [figure.to_svg(), "earlier".into()]);
+}

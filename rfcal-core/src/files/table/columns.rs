@@ -29,6 +29,10 @@ impl Heading {
             || (self.words.len() > 1 && self.words.last().is_some_and(|word| is_unit(word)))
     }
 
+    pub(super) fn is_percentage(&self) -> bool {
+        self.words.last().is_some_and(|word| word == "pct")
+    }
+
     pub(super) fn is_index(&self) -> bool {
         matches!(self.words.join(" ").as_str(), "index" | "sample" | "sequence")
     }
@@ -47,6 +51,8 @@ impl Heading {
 
 /// The words of a name, each in its usual spelling.
 fn words(name: &str) -> Vec<String> {
+    // Case is about to be lost, and with it the doubt whether this is millihertz or a slip for megahertz.
+    let name = name.replace("mHz", "millihertz");
     let mut spelt = name.replace('%', " pct ").replace('°', " deg ").replace('√', " sqrt ").replace(['µ', 'μ'], "u");
     if let Some(inside) = spelt.strip_prefix('|') {
         spelt = inside.replacen('|', " magnitude ", 1);
@@ -57,10 +63,15 @@ fn words(name: &str) -> Vec<String> {
         "real" => "re",
         "imag" | "imaginary" => "im",
         "mag" | "abs" | "amplitude" => "magnitude",
-        "ang" | "angle" | "arg" => "phase",
+        "ang" | "angle" | "arg" | "phi" | "φ" => "phase",
+        "γ" => "gamma",
         "degree" | "degrees" => "deg",
         "radian" | "radians" => "rad",
         "hertz" => "hz",
+        "msec" => "ms",
+        "usec" => "us",
+        "nsec" => "ns",
+        "psec" => "ps",
         "sec" | "second" | "seconds" => "s",
         "volt" | "volts" => "v",
         "amp" | "amps" | "ampere" | "amperes" => "a",
@@ -140,14 +151,28 @@ impl Unit {
             (Self::Named(unit @ ("hz" | "s" | "v" | "a" | "rad")), _) => prefix(stated, unit).map(Conversion::Scale),
             (Self::Named(_), _) => None,
             (Self::Magnitude, "db") => Some(Conversion::FromDecibels),
-            (_, "" | "lin" | "linear" | "sqrt w" | "sqrtw" | "v hz" | "1 m") => Some(Conversion::NONE),
+            (_, "" | "lin" | "linear" | "ratio" | "a u" | "sqrt w" | "sqrtw" | "v hz" | "1 m") => {
+                Some(Conversion::NONE)
+            }
             _ => prefix(stated, "v").map(Conversion::Scale),
         }
     }
 }
 
 fn is_unit(word: &str) -> bool {
-    UNITS.into_iter().any(|unit| Unit::Named(unit).conversion_from(word).is_some())
+    word == "millihertz" || UNITS.into_iter().any(|unit| Unit::Named(unit).conversion_from(word).is_some())
+}
+
+/// The words that follow `stem`, which may be divided otherwise, as in `P_out` for `pout`.
+fn after_stem<'a>(words: &'a [String], stem: &[String]) -> Option<&'a [String]> {
+    fn letters(words: &[String]) -> impl Iterator<Item = u8> {
+        words.iter().flat_map(|word| word.bytes())
+    }
+    words.strip_prefix(stem).or_else(|| {
+        let count = (1..=words.len().min(stem.len() + 2)).find(|&count| letters(&words[..count]).eq(letters(stem)))?;
+        // Between digits the division matters: s1_11 is not s11_1.
+        (letters(stem).filter(u8::is_ascii_digit).count() < 2).then(|| &words[count..])
+    })
 }
 
 /// Whether a cell names a unit that columns are converted from.
@@ -207,9 +232,10 @@ impl Quantity {
             return Some(Some(*conversion));
         }
         let mut stems = self.stems.iter().filter(|stem| !stem.is_empty());
-        let stated = stems.find_map(|stem| heading.words.strip_prefix(stem.as_slice()))?.join(" ");
-        let conversion = self.unit.conversion_from(&stated);
-        let is_meant_as_unit = stated.is_empty() || is_unit(&stated) || heading.name.ends_with([')', ']']);
+        let stated = stems.find_map(|stem| after_stem(&heading.words, stem))?.join(" ");
+        let stated = stated.strip_prefix("in ").unwrap_or(&stated);
+        let conversion = self.unit.conversion_from(stated);
+        let is_meant_as_unit = stated.is_empty() || is_unit(stated) || heading.name.ends_with([')', ']']);
         (conversion.is_some() || is_meant_as_unit).then_some(conversion)
     }
 
@@ -232,6 +258,7 @@ impl Quantity {
             }
             [] => headings.iter().find(|heading| self.is_named_by(heading)).map_or(Ok(None), |heading| {
                 let expected = match self.unit {
+                    _ if heading.name.contains("mHz") => "MHz or Hz; mHz may be either milli or mega".into(),
                     Unit::Named(unit) => {
                         format!(
                             "the unit in the header, as in {}_{unit}; a unit is never guessed",

@@ -57,8 +57,11 @@ impl<'a> Layout<'a> {
         let (_, row) = header.body.clone().find(|(_, row)| !is_empty_row(row) && comment(row).is_none())?;
         let first = cells(row, header.delimiter, columns);
         parse_number(first.get(time.0)?)?;
-        let channels = (0..first.len()).filter(|&column| column != time.0).map(|column| (column, Clock::Times(time)));
-        (first.len() == header.headings.len()).then(|| Self { header, channels: channels.collect() })
+        let is_data = |&column: &usize| column != time.0 && !header.headings[column].is_index();
+        let channels = (0..header.headings.len()).filter(is_data).map(|column| (column, Clock::Times(time))).collect();
+        // A column of remarks may be empty in the first row.
+        let has_value = header.headings.iter().take(first.len()).any(|name| Quantity::real("value").is_named_by(name));
+        (first.len() == header.headings.len() || has_value).then_some(Self { header, channels })
     }
 
     fn tektronix(header: Header<'a>) -> Self {

@@ -1,6 +1,7 @@
 //! The reader that every table goes through.
 
 mod columns;
+mod footer;
 mod header;
 mod layout;
 mod record;
@@ -17,6 +18,10 @@ use super::options::require_within;
 use super::text::{decode, malformed, nearest, quoted};
 use super::{Limits, ReadOptions};
 use crate::{Complex64, Error, Frequency, Grid, Result, Trace, Waves};
+
+/// What SCPI instruments write in place of a reading.
+const OVERLOAD: f64 = 9.9e37;
+const NO_READING: f64 = 9.91e37;
 
 /// A table with named columns and at least one row, separated by commas, semicolons, tabs or spaces.
 ///
@@ -93,6 +98,10 @@ impl Table {
         if table.rows.is_empty() {
             return Err(table.header_error("a header and no rows", "at least one row below it"));
         }
+        let last = table.rows() - 1;
+        if last > 1 && footer::is_summary(table.cell(last, 0)) {
+            return Err(table.cell_error(last, 0, "a row of data; remove a summary, or start its line with #"));
+        }
         if table.cells.contains(',') {
             table.marks = DecimalMarks::of((0..table.bounds.len() - 1).map(|cell| table.stored(cell)), delimiter);
         }
@@ -105,6 +114,13 @@ impl Table {
         while let Some((line, text)) = body.next() {
             if is_empty_row(text) || comment(text).is_some() {
                 continue;
+            }
+            if !text.starts_with(|c: char| c.is_ascii_digit())
+                && let Some(above) = self.rows.len().checked_sub(1)
+                && footer::starts_at(text, &body, delimiter, width)
+                && parse_number(self.cell(above, 0)).is_some()
+            {
+                break;
             }
             require_within(&self.name, "rows or more", self.rows.len() + 1, limits.samples)?;
             let Some(row) = delimiter.whole_row(text, &mut body) else {
@@ -236,10 +252,10 @@ impl Table {
         self.each_row(|row| Ok(unguarded(self.cell(row, column)).into()))
     }
 
-    /// The column `frequency_hz` in rising order, and the row of each point.
+    /// The column `frequency_hz` in rising order, and the row of each point. Equal rows count once.
     ///
     /// # Errors
-    /// As [`Table::real`], or if a frequency is negative or repeated.
+    /// As [`Table::real`], or if a frequency is negative or has different rows.
     pub fn grid(&self) -> Result<(Grid, Vec<usize>)> {
         let hz = self.real("frequency_hz")?;
         let at = |row: usize| Frequency::from_hz(hz[row]);
@@ -248,6 +264,9 @@ impl Table {
         if hz[rows[0]] < 0.0 {
             return Err(self.error(rows[0], at(rows[0]), "a frequency that is not negative"));
         }
+        rows.dedup_by(|a, b| {
+            hz[*a] == hz[*b] && (0..self.headings.len()).all(|column| self.cell(*a, column) == self.cell(*b, column))
+        });
         if let Some(pair) = rows.windows(2).find(|pair| hz[pair[0]] == hz[pair[1]]) {
             let found = format!("a repeat of the frequency {} from line {}", at(pair[0]), self.line(pair[0]));
             return Err(self.error(pair[1], found, "one row for each frequency"));
@@ -294,14 +313,20 @@ impl Table {
     }
 
     fn number(&self, row: usize, (column, conversion): Source) -> Result<Option<f64>> {
-        let cell = self.cell(row, column).trim();
+        let mut cell = self.cell(row, column).trim();
+        if let Some(bare) = cell.strip_suffix('%').filter(|_| self.headings[column].is_percentage()) {
+            cell = bare.trim_end();
+        }
         if self.marks.is_ambiguous(cell) {
             let expected = "an unambiguous number: this mark may separate decimals or thousands";
             return Err(self.cell_error(row, column, expected));
         }
         match parse_number(cell).map(|value| (value, conversion.apply(value))) {
             None if cell.is_empty() => Ok(None),
-            Some((value, _)) if value.is_nan() => Ok(None),
+            Some((value, _)) if value.is_nan() || value == NO_READING => Ok(None),
+            Some((value, _)) if value.abs() == OVERLOAD => {
+                Err(self.cell_error(row, column, "a reading; this is an instrument's code for an overload"))
+            }
             Some((_, converted)) if converted.is_finite() => Ok(Some(converted)),
             Some(_) if matches!(conversion, Conversion::FromWatts(_)) => {
                 Err(self.cell_error(row, column, "a finite power above zero"))
@@ -332,7 +357,10 @@ impl Table {
             return Ok(([*re, *im], Complex64::new));
         }
         let (part, other_form) = match (re?, im?, magnitude?, angle?) {
-            (_, _, Some(magnitude), Some(angle)) => return Ok(([magnitude, angle], Complex64::from_polar)),
+            (_, _, Some(magnitude), Some(angle)) => {
+                self.require_magnitudes(magnitude)?;
+                return Ok(([magnitude, angle], Complex64::from_polar));
+            }
             (Some(_), ..) => ("im", ""),
             (_, Some(_), ..) => ("re", ""),
             (_, _, Some(_), _) => ("phase_rad", ", or the angle in degrees"),
@@ -340,6 +368,15 @@ impl Table {
             _ => ("re", " and its imaginary part, or a magnitude and an angle"),
         };
         Err(self.missing(format!("{stem}_{part}").trim_start_matches('_'), other_form))
+    }
+
+    /// Negative magnitudes, beyond rounding, are most likely decibels that the header does not state.
+    fn require_magnitudes(&self, source: Source) -> Result<()> {
+        let values = self.each_row(|row| Ok(self.number(row, source)?.unwrap_or_default()))?;
+        let largest = values.iter().copied().fold(0.0, f64::max);
+        values.iter().position(|&value| value < -1e-6 * largest).map_or(Ok(()), |row| {
+            Err(self.cell_error(row, source.0, "a magnitude that is not negative, or dB in the header"))
+        })
     }
 
     fn missing(&self, name: &str, other_form: &str) -> Error {

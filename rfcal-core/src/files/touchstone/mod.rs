@@ -13,7 +13,7 @@ use std::path::Path;
 pub use noise::Noise;
 
 use super::ReadOptions;
-use super::disk::{name_of, read_bytes, write_atomically};
+use super::disk::{name_of, read_bytes, write_whole};
 use super::text::decode;
 use crate::network::WaveDefinition;
 use crate::{Complex64, Grid, Network, Result, Warning};
@@ -92,7 +92,7 @@ impl Touchstone {
     /// # Errors
     /// As [`Touchstone::to_bytes`], or if the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path.as_ref(), &self.to_bytes(&name_of(path.as_ref()))?)
+        write_whole(path.as_ref(), &self.to_bytes(&name_of(path.as_ref()))?)
     }
 }
 
