@@ -8,12 +8,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
-use rfcal_core::files::{ReadOptions, RecordOptions, Storable, Table, Touchstone, read_text, stored_kind};
+use rfcal_core::files::{ReadOptions, RecordOptions, Storable, Table, nearest, read_text, stored_kind};
 use rfcal_core::uncertainty::{Draw, Identity, Mechanism, Polar, Quantity, Uncertain, propagate};
 use rfcal_core::{Network, TimeRecord, Trace, Warning};
 
+use crate::job::BACKSLASHES;
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
+use crate::repeats::{RepeatChoice, read_touchstone};
 
 #[derive(Default)]
 struct Loaded {
@@ -36,6 +38,10 @@ pub(crate) struct Inputs<'a> {
 impl<'a> Inputs<'a> {
     pub(crate) fn new(job: &'a Path, mechanisms: &'a [MechanismKeys]) -> Self {
         Self { job, options: ReadOptions::default(), mechanisms, loaded: Arc::default(), draw: None }
+    }
+
+    pub(crate) fn with_repeats(self, repeats: RepeatChoice) -> Self {
+        Self { options: repeats.options(), ..self }
     }
 
     pub(crate) fn at<'b>(&'b self, draw: &'b Draw) -> Inputs<'b> {
@@ -77,6 +83,9 @@ impl<'a> Inputs<'a> {
         let key = (self.path(name), role.to_owned());
         if let Some(value) = self.loaded().values.get(&key).and_then(|value| value.downcast_ref::<T>()) {
             return Ok(value.clone());
+        }
+        if name.contains(char::is_control) && !key.0.exists() {
+            bail!("{}: there is no file {name:?}; {BACKSLASHES}", self.job.display());
         }
         let value = read(&key.0)?;
         self.loaded().values.insert(key, Arc::new(value.clone()));
@@ -131,7 +140,8 @@ impl<'a> Inputs<'a> {
 
     pub(crate) fn uncertain_network(&self, name: &str) -> Result<Uncertain<Network>> {
         self.uncertain(name, "network", |path| {
-            let file = Touchstone::read_with(path, &self.options)?;
+            let how = "put repeats = \"first\", \"last\" or \"mean\" at the top of the job";
+            let file = read_touchstone(path, &self.options, how)?;
             self.loaded().notices.extend(file.notices);
             Ok(file.network.into())
         })
@@ -156,11 +166,12 @@ impl<'a> Inputs<'a> {
             &["frequency_hz", "magnitude", "phase_rad", spreads[0], spreads[1]],
             |table| -> Result<_> {
                 let (trace, (grid, rows)) = (table.trace("")?, table.grid()?);
+                refuse_misspelt(table, &spreads)?;
                 if !spreads.iter().any(|column| table.has(column)) {
                     return Ok(trace.into());
                 }
                 let spread = |column: &str| -> Result<Vec<f64>> {
-                    let values = if table.has(column) { table.real(column)? } else { vec![0.0; rows.len()] };
+                    let values = if table.has(column) { table.real(column)? } else { vec![0.0; table.rows()] };
                     if let Some(row) = values.iter().position(|&value| value < 0.0) {
                         return Err(table.error(row, format!("a negative {column}"), "a standard uncertainty").into());
                     }
@@ -247,4 +258,15 @@ impl<'a> Inputs<'a> {
         report.protect(loaded.values.keys().map(|(path, _)| path.clone()).chain(moved).chain([self.job.to_owned()]));
         Ok(report)
     }
+}
+
+/// An optional column that is misspelt would be ignored, and its uncertainty with it.
+fn refuse_misspelt(table: &Table, optional: &[&str]) -> Result<()> {
+    let absent = || optional.iter().copied().filter(|column| !table.has(column));
+    for other in table.other_columns(&[""], optional).into_iter().filter(|other| other.starts_with(['u', 'U'])) {
+        if let Some(meant) = nearest(other, absent()) {
+            bail!("{}: unknown column {other:?}; did you mean `{meant}`?", table.name());
+        }
+    }
+    Ok(())
 }

@@ -10,12 +10,19 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{DeserializeOwned, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
+pub(crate) const BACKSLASHES: &str = "write a path with backslashes in single quotes, as in 'data\\thru.s2p'";
+
 pub(crate) fn read<J: DeserializeOwned>(path: &Path) -> Result<J> {
     let text = read_text(path, &Limits::default())?;
     toml::from_str(&text).map_err(|error| {
         let line = error.span().map(|span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
         let place = line.map(|line| format!(", line {line}")).unwrap_or_default();
-        let advice = suggestion(error.message()).map(|word| format!("; did you mean `{word}`?")).unwrap_or_default();
+        let has_backslash = line.and_then(|line| text.lines().nth(line - 1)).is_some_and(|line| line.contains('\\'));
+        let advice = match suggestion(error.message()) {
+            Some(word) => format!("; did you mean `{word}`?"),
+            None if has_backslash && text.parse::<toml::Table>().is_err() => format!("; {BACKSLASHES}"),
+            None => String::new(),
+        };
         anyhow!("{}{place}: {}{advice}", path.display(), error.message().replace(" field `", " key `"))
     })
 }

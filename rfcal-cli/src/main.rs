@@ -6,6 +6,7 @@ mod job;
 mod mechanism;
 mod output;
 mod relative;
+mod repeats;
 mod spread;
 mod standard;
 

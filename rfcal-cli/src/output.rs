@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use rfcal_core::files::{Csv, Storable, Stored};
@@ -62,25 +62,11 @@ impl Report {
     /// Writes every file or none, then prints the summary and the warnings.
     pub(crate) fn deliver(mut self, folder: &Path) -> Result<()> {
         self.check_names(folder)?;
-        let existed = folder.exists();
-        fs::create_dir_all(folder).with_context(|| format!("creating {}", folder.display()))?;
-        let staged = |index: usize| folder.join(format!(".rfcal-{}-{index}.tmp", std::process::id()));
-        let written = self.files.iter().enumerate().try_for_each(|(index, (name, contents))| {
-            let file = fs::File::create_new(staged(index));
-            file.and_then(|mut file| file.write_all(contents)).with_context(|| format!("writing {name}"))
-        });
-        let moved = written.and_then(|()| {
-            self.files.iter().enumerate().try_for_each(|(index, (name, _))| {
-                fs::rename(staged(index), folder.join(name)).with_context(|| format!("writing {name}"))
-            })
-        });
-        if moved.is_err() {
+        let new_folders: Vec<&Path> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
+        if let Err(error) = self.write(folder) {
             // Tidying up must not hide the first error.
-            (0..self.files.len()).for_each(|index| drop(fs::remove_file(staged(index))));
-            if !existed {
-                drop(fs::remove_dir(folder));
-            }
-            return moved;
+            new_folders.into_iter().for_each(|folder| drop(fs::remove_dir(folder)));
+            return Err(error);
         }
 
         let names: Vec<&str> = self.files.iter().map(|(name, _)| name.as_str()).collect();
@@ -91,10 +77,32 @@ impl Report {
         Ok(())
     }
 
+    /// The files are first written under their own names in a folder apart, so that whatever the file system
+    /// refuses comes up before an earlier result is replaced. Renaming replaces a link, and never follows it.
+    fn write(&self, folder: &Path) -> Result<()> {
+        fs::create_dir_all(folder).with_context(|| format!("creating {}", folder.display()))?;
+        let mut stages = (0..).map(|count| folder.join(format!(".rfcal-{}-{count}.tmp", std::process::id())));
+        let stage = stages.find(|stage| stage.symlink_metadata().is_err()).unwrap_or_default();
+        fs::create_dir(&stage).with_context(|| format!("writing in {}", folder.display()))?;
+        let each = |step: &dyn Fn(&str, &[u8]) -> std::io::Result<()>| {
+            self.files.iter().try_for_each(|(name, contents)| {
+                step(name, contents).with_context(|| format!("writing {}", folder.join(name).display()))
+            })
+        };
+        let written = each(&|name, contents| fs::File::create_new(stage.join(name))?.write_all(contents))
+            .and_then(|()| each(&|name, _| fs::rename(stage.join(name), folder.join(name))));
+        drop(fs::remove_dir_all(&stage));
+        written
+    }
+
     fn check_names(&self, folder: &Path) -> Result<()> {
+        let folder = &resolved(folder);
         let inputs: Vec<PathBuf> = self.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
         let mut taken = std::collections::BTreeSet::new();
         for (name, _) in &self.files {
+            if Path::new(name).file_name() != Some(name.as_ref()) {
+                bail!("{name:?} cannot be the name of a result");
+            }
             // Some file systems ignore case.
             if !taken.insert(name.to_lowercase()) {
                 bail!("two results would both be written as {name}; give their inputs different names");
@@ -112,4 +120,16 @@ impl Report {
         }
         Ok(())
     }
+}
+
+/// Where `folder` will be once it is created: `new/..` does not exist yet, but may hold the inputs.
+fn resolved(folder: &Path) -> PathBuf {
+    folder.components().fold(PathBuf::new(), |mut path, part| {
+        if part == Component::ParentDir && path.file_name().is_some() && !path.exists() {
+            path.pop();
+        } else {
+            path.push(part);
+        }
+        path
+    })
 }

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use clap::{Args, ValueEnum};
+use clap::Args;
 use rfcal_core::TimeRecord;
-use rfcal_core::files::{Csv, ReadOptions, RecordOptions, Repeats, Touchstone};
+use rfcal_core::files::{Csv, ReadOptions, RecordOptions};
 
 use crate::output::Report;
+use crate::repeats::{RepeatChoice, read_touchstone};
 
 #[derive(Debug, Args)]
 pub(crate) struct Arguments {
@@ -27,15 +28,6 @@ pub(crate) struct Arguments {
     /// The time step in seconds, for a record without times
     #[arg(long)]
     step_s: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug, Default, ValueEnum)]
-enum RepeatChoice {
-    #[default]
-    Refuse,
-    First,
-    Last,
-    Mean,
 }
 
 /// The report, and the folder that it goes to.
@@ -71,16 +63,10 @@ fn network(arguments: &Arguments, name: &str) -> Result<Report> {
         arguments.channel.is_none() && arguments.step_s.is_none(),
         "--channel and --step-s are for time records, whose output ends in .csv"
     );
-    let mut options = ReadOptions::default();
+    let mut options = arguments.repeats.options();
     options.renormalize = !arguments.no_renormalize;
-    options.repeats = match arguments.repeats {
-        RepeatChoice::Refuse => Repeats::Refuse,
-        RepeatChoice::First => Repeats::First,
-        RepeatChoice::Last => Repeats::Last,
-        RepeatChoice::Mean => Repeats::Mean,
-    };
 
-    let file = Touchstone::read_with(&arguments.input, &options)?;
+    let file = read_touchstone(&arguments.input, &options, "add --repeats first, last or mean")?;
     let mut report = Report::default();
     report.say(format!("{} port(s), {} point(s)", file.network.ports(), file.network.grid().points()));
     report.warn(&file.notices);

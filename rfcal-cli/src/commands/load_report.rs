@@ -1,5 +1,7 @@
 //! The tables and charts of a load-pull sweep.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use rfcal_core::files::Csv;
 use rfcal_core::{Complex64, Performance, Power, Warning, WarningKind};
@@ -83,13 +85,18 @@ pub(crate) fn add_maps<'a>(
     });
     report.table("optimum.csv", &table)?;
 
+    let mut stems = BTreeSet::new();
     for (column, map, best) in &found {
         report.say(format!("best {column}: {:.2} at Γ = {:.3}, {}", best.value, best.reflection, ohms(best)));
         if best.on_edge {
             let detail = format!("the optimum of {column} is on the edge of the sweep; a better load may lie outside");
             report.warn([&Warning::new(WarningKind::Extrapolation, detail)]);
         }
-        let stem: String = column.chars().take(60).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
+        let mut stem: String = column.chars().take(50).map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
+        // Names that differ only in their signs, such as IM3+ and IM3-, each get a chart.
+        while !stems.insert(stem.to_lowercase()) {
+            stem = format!("{stem}_{}", stems.len());
+        }
         report.file(format!("contours_{stem}.svg"), chart(map.name(), &[(map, best)], 8));
     }
     let named = |name| found.iter().find(|(column, ..)| *column == name).map(|(_, map, best)| (map, best));

@@ -13,6 +13,7 @@ use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
+use crate::repeats::RepeatChoice;
 use crate::spread::{self, MonteCarloKeys, Propagation};
 use crate::standard::Definition;
 
@@ -27,6 +28,8 @@ struct Job {
     sweep: Option<String>,
     #[serde(default)]
     interpolate: bool,
+    #[serde(default)]
+    repeats: RepeatChoice,
     #[serde(default)]
     mechanism: Vec<MechanismKeys>,
     monte_carlo: Option<MonteCarloKeys>,
@@ -149,7 +152,7 @@ fn points(columns: &SweepColumns, calibration: &OutputCalibration, frequency: Fr
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &job.mechanism);
+    let inputs = Inputs::new(path, &job.mechanism).with_repeats(job.repeats);
     let mut report = Report::default();
     let grid = Grid::from_hz([job.frequency_hz]).context("the key `frequency_hz`")?;
     let calibration = inputs.propagate(|inputs| job.calibration(&grid, inputs))?;

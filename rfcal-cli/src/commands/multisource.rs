@@ -13,6 +13,7 @@ use crate::inputs::Inputs;
 use crate::job;
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
+use crate::repeats::RepeatChoice;
 use crate::spread::{self, MonteCarloKeys, Propagation};
 
 #[derive(Debug, Deserialize)]
@@ -22,6 +23,8 @@ struct Job {
     sensor_port: usize,
     readings: String,
     terminations: Option<Vec<String>>,
+    #[serde(default)]
+    repeats: RepeatChoice,
     #[serde(default)]
     mechanism: Vec<MechanismKeys>,
     monte_carlo: Option<MonteCarloKeys>,
@@ -58,7 +61,7 @@ fn plot(gains: &[SourceGain]) -> Figure {
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &job.mechanism);
+    let inputs = Inputs::new(path, &job.mechanism).with_repeats(job.repeats);
     let mut report = Report::default();
     let uncertain = inputs.propagate(|inputs| job.solve(inputs))?;
     let (calibration, gains) = (uncertain.value(), uncertain.value().gains());

@@ -15,6 +15,7 @@ use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
+use crate::repeats::RepeatChoice;
 use crate::spread::{self, MonteCarloKeys, Propagation, Spread};
 
 /// The budget's columns for the device's record, and for whatever went into the response.
@@ -31,6 +32,8 @@ struct Job {
     bandwidth_hz: Option<f64>,
     filter: Option<String>,
     length: Option<usize>,
+    #[serde(default)]
+    repeats: RepeatChoice,
     #[serde(default)]
     mechanism: Vec<MechanismKeys>,
     monte_carlo: Option<MonteCarloKeys>,
@@ -238,7 +241,7 @@ fn add_waveform(
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &job.mechanism);
+    let inputs = Inputs::new(path, &job.mechanism).with_repeats(job.repeats);
     let mut report = Report::default();
     let calibration = job.calibration(&inputs, &mut report)?;
     report.warn(calibration.warnings());

@@ -17,6 +17,7 @@ use crate::job::{self, TextOr};
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
 use crate::relative::{self, Relative, Sweeps};
+use crate::repeats::RepeatChoice;
 use crate::spread::{MonteCarloKeys, Propagation};
 use rfcal_core::uncertainty::{Uncertain, propagate_pointwise};
 
@@ -34,6 +35,8 @@ struct Job {
     fixture_halves: bool,
     #[serde(default)]
     error_terms: bool,
+    #[serde(default)]
+    repeats: RepeatChoice,
     #[serde(default)]
     mechanism: Vec<MechanismKeys>,
     monte_carlo: Option<MonteCarloKeys>,
@@ -209,7 +212,7 @@ impl Job {
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &job.mechanism);
+    let inputs = Inputs::new(path, &job.mechanism).with_repeats(job.repeats);
     let mut report = Report::default();
     let readings = job.correct.iter().map(Device::reading).collect::<Result<Vec<_>>>()?;
     let is_stored = matches!(job.calibration, TextOr::Text(_));

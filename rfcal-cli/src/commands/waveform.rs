@@ -14,6 +14,7 @@ use crate::job::{self, TextOr, required};
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
 use crate::relative::{self, Relative, Sweeps};
+use crate::repeats::RepeatChoice;
 use crate::spread::{self, MonteCarloKeys, Propagation};
 
 #[derive(Debug, Deserialize)]
@@ -24,6 +25,8 @@ struct Job {
     device: Option<Device>,
     #[serde(default)]
     interpolate: bool,
+    #[serde(default)]
+    repeats: RepeatChoice,
     #[serde(default)]
     mechanism: Vec<MechanismKeys>,
     monte_carlo: Option<MonteCarloKeys>,
@@ -153,7 +156,7 @@ fn add_plots(report: &mut Report, waveforms: &Waveforms, standard: Option<&Wavef
 
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
-    let inputs = Inputs::new(path, &job.mechanism);
+    let inputs = Inputs::new(path, &job.mechanism).with_repeats(job.repeats);
     let mut report = Report::default();
     let uncertain = inputs.propagate(|inputs| job.correction(inputs))?;
     let correction = uncertain.value();

@@ -22,7 +22,7 @@ fn dbm(load: Complex64) -> f64 {
 }
 
 /// Level 1 has twice the waves of level 2.
-fn mdif(compact: bool) -> String {
+pub(crate) fn mdif(compact: bool) -> String {
     let template =
         format!("VAR<> iPower(0)\nVAR<> iGammaL1(0)\nBEGIN<> W\n{COLUMNS}\nV V V V V V V\nV V V V V M M\nEND<>\n");
     let mut text = format!("BEGIN HEADER\n% Z0(3)\n25 0\nEND\n{}", if compact { &template } else { "" });

@@ -3,7 +3,10 @@
 mod contours;
 mod loadpull;
 mod lsf;
+mod messages;
 mod multisource;
+mod output;
+mod resaved;
 mod scope;
 mod support;
 mod uncertainty;

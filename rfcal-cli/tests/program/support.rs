@@ -16,6 +16,10 @@ impl Sample {
         Self::from_folder(command, command)
     }
 
+    pub(crate) fn empty(command: &'static str) -> Self {
+        Self { command, folder: tempfile::tempdir().unwrap() }
+    }
+
     pub(crate) fn from_folder(name: &str, command: &'static str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/jobs").join(name)).unwrap() {
