@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::cells::is_formula;
 use super::disk::write_whole;
-use super::numbers::push_number;
+use super::numbers::{parse_number, push_number};
 use super::text::quoted;
 use crate::{Complex64, Error, Result};
 
@@ -88,7 +88,7 @@ impl Csv {
         let mut out = Vec::new();
         for (name, values) in &self.columns {
             Error::require_count(&format!("the column {}", quoted(name)), "rows", values.rows(), rows)?;
-            push_text(&mut out, name);
+            push_text(&mut out, name, false);
             out.push(b',');
         }
         end_row(&mut out);
@@ -111,7 +111,11 @@ impl Csv {
                     None => {}
                 },
                 Values::Index(values) => out.extend(values[row].to_string().bytes()),
-                Values::Text(values) => push_text(out, &values[row]),
+                Values::Text(values) => {
+                    // Below a number, bare text at the start of a line could pass for a footer.
+                    let follows_number = row > 0 && out.len() == start && parse_number(&values[row - 1]).is_some();
+                    push_text(out, &values[row], follows_number);
+                }
             }
             out.push(b',');
         }
@@ -139,8 +143,9 @@ fn end_row(out: &mut Vec<u8>) {
     out.push(b'\n');
 }
 
-fn push_text(out: &mut Vec<u8>, text: &str) {
-    let needs_quotes = text.contains([',', ';', '"', '\t', '\n', '\r'])
+fn push_text(out: &mut Vec<u8>, text: &str, always_quoted: bool) {
+    let needs_quotes = always_quoted
+        || text.contains([',', ';', '"', '\t', '\n', '\r'])
         || text.starts_with(['#', '!', '%', '/'])
         || text.trim() != text;
     let quote = if needs_quotes { "\"" } else { "" };

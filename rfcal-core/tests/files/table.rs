@@ -136,6 +136,9 @@ fn a_footer_is_skipped_but_a_damaged_row_is_not() {
     for damaged in ["oops,2,3", "n/a,n/a,n/a", "3x", ",2,3", "Mean,2,3\n3,2,3"] {
         assert_refused(frequencies(damaged), &["line 4"]);
     }
+    let labels = ["1", "end"];
+    let written = Csv::new().text("label", labels).optional_real("x", [None; 2]).to_bytes().unwrap();
+    assert_eq!(read(str::from_utf8(&written).unwrap()).unwrap().text("label").unwrap(), labels);
     assert_refused(read("label,f_hz\na,1\nb,3\nAverage,2\n"), &["line 4", "summary"]);
 }
 

@@ -5,7 +5,7 @@ use crate::files::numbers::parse_number;
 use crate::files::text::Lines;
 
 /// How many lines a footer may have.
-const LINES: usize = 50;
+pub(super) const LINES: usize = 50;
 
 /// Labels of a row that was computed from the others.
 const SUMMARIES: [&str; 6] = ["total", "sum", "mean", "average", "avg", "median"];

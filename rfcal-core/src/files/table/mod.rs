@@ -98,9 +98,9 @@ impl Table {
         if table.rows.is_empty() {
             return Err(table.header_error("a header and no rows", "at least one row below it"));
         }
-        let last = table.rows() - 1;
-        if last > 1 && footer::is_summary(table.cell(last, 0)) {
-            return Err(table.cell_error(last, 0, "a row of data; remove a summary, or start its line with #"));
+        let mut last_rows = (2..table.rows()).rev().take(footer::LINES);
+        if let Some(row) = last_rows.find(|&row| footer::is_summary(table.cell(row, 0))) {
+            return Err(table.cell_error(row, 0, "a row of data; remove a summary, or start its line with #"));
         }
         if table.cells.contains(',') {
             table.marks = DecimalMarks::of((0..table.bounds.len() - 1).map(|cell| table.stored(cell)), delimiter);
@@ -115,10 +115,10 @@ impl Table {
             if is_empty_row(text) || comment(text).is_some() {
                 continue;
             }
-            if !text.starts_with(|c: char| c.is_ascii_digit())
-                && let Some(above) = self.rows.len().checked_sub(1)
+            if !text.starts_with(|c: char| c.is_ascii_digit() || c == '"')
+                && !self.rows.is_empty()
                 && footer::starts_at(text, &body, delimiter, width)
-                && parse_number(self.cell(above, 0)).is_some()
+                && (0..self.rows()).all(|above| parse_number(self.cell(above, 0)).is_some())
             {
                 break;
             }
