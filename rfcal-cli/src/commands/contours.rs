@@ -86,6 +86,9 @@ fn from_table(report: &mut Report, table: &Table) -> Result<()> {
     report.table("points.csv", &points.text("flags", flagged.points().iter().map(load_report::flags)))?;
     report.say(format!("{} point(s), with reflections taken to be on {Z0} Ω", table.rows()));
     report.warn(&flagged.warnings());
+    if let Ok(drives) = table.optional_real("pin_dbm") {
+        load_report::warn_of_mixed_drives(report, loads.iter().copied().zip(drives));
+    }
 
     let maps = metrics.iter().map(|(name, values)| {
         let pairs = loads.iter().zip(values).filter_map(|(load, value)| load.zip(*value));

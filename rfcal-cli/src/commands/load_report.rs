@@ -1,6 +1,6 @@
 //! The tables and charts of a load-pull sweep.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use rfcal_core::files::Csv;
@@ -55,7 +55,27 @@ pub(crate) fn add_part(report: &mut Report, all: &Sweep, part: &Sweep, spread: O
         report.say(format!("gain_db is the {name} gain, from the {power} input power"));
     }
     report.warn(&all.warnings());
+    warn_of_mixed_drives(report, part.points().iter().map(|point| (point.load, dbm(point.available_input))));
     add_maps(report, metrics.into_iter().map(|(column, metric)| (column, part.map(metric))), spread)
+}
+
+/// Warns if many loads were measured again at another drive, in dBm. Their contours belong to no one level.
+pub(crate) fn warn_of_mixed_drives(
+    report: &mut Report,
+    points: impl Iterator<Item = (Option<Complex64>, Option<f64>)>,
+) {
+    const SAME_LOAD: f64 = 0.01;
+    const OTHER_DRIVE_DB: f64 = 0.5;
+    let mut ranges = BTreeMap::new();
+    for (load, dbm) in points.filter_map(|(load, dbm)| load.zip(dbm)) {
+        let cell = [load.re, load.im].map(|part| (part / SAME_LOAD).round() as i64);
+        let (low, high) = ranges.entry(cell).or_insert((dbm, dbm));
+        (*low, *high) = (dbm.min(*low), dbm.max(*high));
+    }
+    if 10 * ranges.values().filter(|(low, high)| high - low >= OTHER_DRIVE_DB).count() > ranges.len() {
+        let detail = "loads repeat at several values of pin_dbm, and the contours mix them; keep the rows of one drive";
+        report.warn([&Warning::new(WarningKind::Undefined, detail)]);
+    }
 }
 
 /// Adds `optimum.csv` and the charts, and a warning for each column that gave no map.

@@ -114,7 +114,7 @@ impl Csv {
                 Values::Text(values) => {
                     // Below a number, bare text at the start of a line could pass for a footer.
                     let follows_number = row > 0 && out.len() == start && parse_number(&values[row - 1]).is_some();
-                    push_text(out, &values[row], follows_number);
+                    push_text(out, &values[row], follows_number && !values[row].is_empty());
                 }
             }
             out.push(b',');
