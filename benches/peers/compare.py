@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from rows import ROWS, Job, Row
 
-SCALE_CASES = ("long-record", "propagation", "multiport-101", "multiport-1001")
+SCALE_CASES = "long-record propagation multiport-101 multiport-1001 reading".split()
 LEAST_SECONDS = 0.3
 HEADINGS = "Work|Peer|Peer, ns a point|rfcal, ns a point|Ratio|Target|Difference|Result"
 

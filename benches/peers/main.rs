@@ -3,6 +3,7 @@
 //! A row reads its inputs from the directory, writes `result.bin` there, and prints its best time in seconds.
 //! Each `.bin` file holds complex numbers as pairs of little-endian doubles, one trace after another.
 
+mod reading;
 mod scale;
 
 use std::hint::black_box;
@@ -26,10 +27,10 @@ const LEAST_TIME: Duration = Duration::from_millis(300);
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
-    if let [flag, case] = arguments.as_slice()
-        && flag == "--scale"
-    {
-        return scale::run(case);
+    match arguments.as_slice() {
+        [flag, case] if flag == "--scale" => return scale::run(case),
+        [flag, file] if flag == "--read" => return reading::read(file.as_ref()),
+        _ => {}
     }
     // `cargo bench` and `cargo test` start every bench target, and bring no data.
     let [flag, row, directory] = arguments.as_slice() else { return Ok(()) };

@@ -23,6 +23,7 @@ pub(crate) fn run(case: &str) -> Result<()> {
     match case.strip_prefix("multiport-") {
         Some(points) => multiport(points.parse()?),
         None if case == "long-record" => long_record(),
+        None if case == "reading" => crate::reading::compare(),
         None if case == "propagation" => propagation(),
         None => Err(format!("there is no case named {case}").into()),
     }
@@ -81,7 +82,7 @@ fn report(work: &str, time: Duration, megabytes: Option<f64>) {
 }
 
 /// The most that the whole process has had resident, where the system tells it as Linux does.
-fn peak_megabytes() -> Option<f64> {
+pub(crate) fn peak_megabytes() -> Option<f64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
     Some(kibibytes.parse::<f64>().ok()? * 1024.0 / 1e6)

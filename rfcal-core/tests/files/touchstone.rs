@@ -169,3 +169,20 @@ fn comments_stay_comments_and_the_corrected_mark_survives() {
     assert!(back.is_corrected() && back.name().ends_with("résultat 1.s1p"));
     assert_eq!(directory.path().read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn version_2_notices_a_cut_inside_its_last_number() {
+    let whole = "[Version] 2.1\n# Hz S RI\n[Number of Ports] 1\n[Number of Frequencies] 1\n[Network Data]\n1 0 2.5e-3\n[End]";
+    let notices = |text| read("a.ts", text).unwrap().notices.len();
+    let cut = |tail| whole.strip_suffix(tail).unwrap();
+    assert_eq!([whole, cut("[End]"), cut("e-3\n[End]")].map(notices), [0, 0, 1]);
+}
+
+#[test]
+fn version_1_1_has_a_resistance_for_each_port_and_any_extension() {
+    // Z = [[100, 50], [50, 200]] Ω, each entry divided by the root of its two references.
+    let network = read("a.ts", "# Hz Z RI R 25 100\n1 4 0 1 0 1 0 2 0").unwrap().network;
+    assert_eq!(network.reference_ohm(), [25.0, 100.0]);
+    let input_ohm = 100.0 - 50.0 * 50.0 / (200.0 + 100.0);
+    assert_near(network.s(1, 1).unwrap()[0], c((input_ohm - 25.0) / (input_ohm + 25.0), 0.0));
+}

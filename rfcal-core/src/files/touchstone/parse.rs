@@ -89,6 +89,12 @@ pub(super) fn parse(name: &str, text: &str, limits: &Limits) -> Result<Contents>
         offsets: Vec::new(),
     };
     Lines::new(text).try_for_each(|(line, text)| parser.line(line, text))?;
+    // Version 2.1 requires [End], but the examples of 2.0 lack it, so many whole files do too.
+    let ends_in_a_number = text.ends_with(|last: char| last.is_ascii_digit() || last == '.');
+    if parser.contents.header.version_2 && parser.section != Section::End && ends_in_a_number {
+        let detail = format!("{name}: there is no [End], so the file may be cut off inside its last number");
+        parser.contents.notices.push(Warning::new(WarningKind::Converted, detail));
+    }
     parser.finish()
 }
 
