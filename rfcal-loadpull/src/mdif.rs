@@ -30,8 +30,8 @@ impl RecordedSweep {
     /// Makes a point of each block of waves. The load is `a2/b2`, and the DC power is `V2·I2`.
     ///
     /// # Errors
-    /// If there are no waves, `Z0` is not real and positive, a harmonic repeats, or anything but the drive and the
-    /// fundamental load is swept.
+    /// If there are no waves, `Z0` is not real and positive, a harmonic repeats, a power overflows, or anything but
+    /// the drive and the fundamental load is swept.
     pub fn from_mdif(file: &Mdif, scale: WaveScale) -> Result<Self> {
         let records: Vec<&MdifBlock> =
             file.blocks().iter().filter(|block| block.has("a2") && block.has("b2")).collect();
@@ -52,7 +52,14 @@ impl RecordedSweep {
             let rows = harmonic_rows(file, record)?;
             let a1 = rows.first().and_then(|row| record.value((*row)?, "a1"));
             incident.entry(level).or_default().extend(a1.map(|wave| Power::of_wave(wave).watts()));
-            points.push(point(record, &rows, scale));
+            let point = point(record, &rows, scale);
+            if [point.delivered_input, point.output, point.dc].iter().flatten().any(|power| !power.watts().is_finite())
+            {
+                return Err(file
+                    .error(record, "a power that overflows", "waves and DC values of a finite power")
+                    .into());
+            }
+            points.push(point);
             levels.push(level);
         }
         // The indices need not rise with the power.

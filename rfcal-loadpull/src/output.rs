@@ -101,11 +101,15 @@ impl OutputCalibration {
     /// The waves at the transistor's output, up to a common phase. `incident` travels toward the load.
     ///
     /// # Errors
-    /// If the frequency was not calibrated.
+    /// If the frequency was not calibrated, or the corrected waves have no finite power.
     pub fn correct(&self, frequency: Frequency, incident: Complex64, reflected: Complex64) -> Result<PortWaves> {
         let missing = || Error::MissingFrequency { what: "the output calibration".into(), frequency };
         let point = self.grid.position(frequency).ok_or_else(missing)?;
-        Ok(self.terms[point].correct(PortWaves::new(reflected, incident)))
+        let waves = self.terms[point].correct(PortWaves::new(reflected, incident));
+        if !(waves.a.norm_sqr() + waves.b.norm_sqr()).is_finite() {
+            return Err(Error::NotFinite { what: "the corrected output power".into(), frequency }.into());
+        }
+        Ok(waves)
     }
 }
 

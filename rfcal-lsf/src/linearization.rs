@@ -111,8 +111,9 @@ impl Linearization {
             reach.iter().try_for_each(|&reach| CoreError::require_non_negative("the probed range", reach).map(drop))?;
         }
         for (row, (tone, waves)) in self.tones.iter().zip(&self.operating_point).enumerate() {
-            let entries = (0..self.inputs.len()).map(|column| self.s[(row, column)] + self.s_prime[(row, column)]);
-            if !entries.chain([waves.a, waves.b]).all(Complex64::is_finite) {
+            let entries =
+                (0..self.inputs.len()).flat_map(|column| [self.s[(row, column)], self.s_prime[(row, column)]]);
+            if !entries.chain([waves.a, waves.b]).all(|entry| entry.norm_sqr().is_finite()) {
                 let what = format!("the linearization at port {}", tone.port);
                 return Err(CoreError::NotFinite { what, frequency: tone.frequency }.into());
             }

@@ -49,6 +49,7 @@ pub(crate) fn validate(what: &str, tones: &[Tone]) -> Result<()> {
     }
     for tone in tones {
         rfcal_core::Error::require_non_negative(&format!("a frequency of {what}"), tone.frequency.hz())?;
+        rfcal_core::Error::require_finite(&format!("an angular frequency of {what}"), tone.frequency.angular())?;
     }
     match tones.windows(2).find(|pair| pair[0].order(&pair[1]).is_ge()) {
         Some(pair) => Err(Error::RepeatedWave { what: what.into(), tone: pair[1] }),

@@ -9,6 +9,9 @@ use serde::Serialize;
 
 use crate::fourier::{forward, inverse, is_edge};
 
+/// A transform up to this length is cheap, whatever it holds.
+const SHORT_TRANSFORM: usize = 4096;
+
 /// `gain·DFT(σ·z)` for unit sources `z`, as a spectrum or back in time.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct SampleNoise {
@@ -40,17 +43,20 @@ fn flat(values: impl Iterator<Item = Complex64>) -> Vec<f64> {
 
 impl SampleNoise {
     fn validate(&self) -> Result<()> {
-        let fits = (self.sigma.len().max(2)..=crate::band::MOST_SAMPLES).contains(&self.length)
-            && self.gain.len() <= self.length / 2 + 1;
-        if fits {
-            Ok(())
-        } else {
-            Err(Error::invalid(
-                "a record's noise",
-                format!("a length of {}", self.length),
-                "one that holds its samples and bins",
-            ))
+        let refuse = |found: String, expected| Err(Error::invalid("a record's noise", found, expected));
+        let (samples, bins, length) = (self.sigma.len(), self.gain.len(), self.length);
+        if samples == 0 || !(samples.max(2)..=crate::band::MOST_SAMPLES).contains(&length) || bins > length / 2 + 1 {
+            return refuse(format!("a length of {length}"), "one that holds its samples and bins");
         }
+        // A band that reaches the unpadded record's first bin passes. Otherwise a few bytes could claim gigabytes.
+        if length > samples.saturating_mul(bins).max(SHORT_TRANSFORM) {
+            return refuse(format!("a length of {length}"), "no more than its samples times its bins");
+        }
+        let largest_gain = self.gain.iter().map(|gain| gain.l1_norm()).fold(1.0, f64::max);
+        if self.size().max(1.0) * largest_gain >= 1e150 {
+            return refuse("a variance that overflows".into(), "a finite one");
+        }
+        Ok(())
     }
 
     pub(crate) fn of(mechanism: &Mechanism) -> Option<&Self> {

@@ -10,6 +10,7 @@ mod faults_harness;
 mod generator;
 mod generator_procedures;
 mod linearization;
+mod mdif;
 mod multiport;
 mod precharacterized;
 mod probing;

@@ -1,14 +1,18 @@
 //! Files of format version 1, one of each kind. Every later release must open them whole: never rewrite them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rfcal::files::{Storable, Stored};
 use rfcal::{loadpull, lsf, multisource, scope, twoport};
-use serde_json::Value;
+use serde_json::{Value, json};
+
+fn fixture<T: Storable>() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/{}.json", T::KIND))
+}
 
 /// Saving again gives every number, mechanism and note back.
 fn opens_whole<T: Storable>() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/{}.json", T::KIND));
+    let path = fixture::<T>();
     let saved_again = Stored::<T>::load(&path).unwrap().to_bytes().unwrap();
     let [old, new] =
         [std::fs::read(&path).unwrap(), saved_again].map(|bytes| serde_json::from_slice::<Value>(&bytes).unwrap());
@@ -47,4 +51,38 @@ fn a_fixture_keeps_its_meaning() {
     );
     assert_eq!(terms[2].s(1, 1).unwrap(), [rfcal::Complex64::ONE; 2]);
     assert!((calibration.standard().error_box().directivity()[0].re - 1e-3).abs() < 1e-8);
+}
+
+/// Loads a fixture with another value at one place of its data.
+fn changed<T: Storable>(place: &str, value: Value) -> Result<T, String> {
+    let mut file: Value = serde_json::from_slice(&std::fs::read(fixture::<T>()).unwrap()).unwrap();
+    *file.pointer_mut(&format!("/data/{place}")).unwrap() = value;
+    let stored = Stored::parse("c.json", file.to_string().as_bytes(), &Default::default());
+    stored.map(|stored| stored.value).map_err(|error| error.to_string())
+}
+
+#[test]
+fn noise_that_cannot_be_computed_is_refused() {
+    for (place, value, phrase) in [
+        ("record_noise/0/noise/length", json!(1 << 28), "its samples times its bins"),
+        ("record_noise/0/noise/sigma", json!([]), "holds its samples"),
+        ("record_noise/0/noise/sigma/0", json!(1e160), "overflows"),
+        ("record_noise/0/noise/gain/1/0", json!(1e160), "overflows"),
+        ("response/mechanisms/0/effect/correlated/changes/by_columns/0", json!(1e160), "too large to square"),
+    ] {
+        let message = changed::<scope::Calibration>(place, value).unwrap_err();
+        assert!(message.contains("c.json") && message.contains(phrase), "{message}");
+    }
+}
+
+#[test]
+fn numbers_that_overflow_in_use_give_an_error() {
+    let output = changed::<loadpull::OutputCalibration>("terms/0/source_match", json!([f64::MAX, f64::MAX])).unwrap();
+    let wave = rfcal::Complex64::ONE;
+    let corrected = output.correct(output.grid().last(), wave, wave);
+    assert!(corrected.unwrap_err().to_string().contains("the corrected output power"));
+    let slope = changed::<lsf::Linearization>("s/by_columns/0/0", json!(f64::MAX));
+    assert!(slope.unwrap_err().contains("the linearization at port 1"));
+    let tone = changed::<lsf::Records>("tones/0/frequency_hz", json!(f64::MAX));
+    assert!(tone.unwrap_err().contains("angular frequency"));
 }

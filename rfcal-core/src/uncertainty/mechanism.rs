@@ -287,7 +287,8 @@ impl Mechanism {
 
     pub(super) fn validate(&self, layout: &Layout) -> Result<()> {
         let size = layout.points.len();
-        let finite = |changes: &[f64]| changes.iter().fold(true, |all, change| all & change.is_finite());
+        // A variance that overflows can become NaN, which would pass for no uncertainty.
+        let finite = |changes: &[f64]| changes.iter().fold(true, |all, change| all & (change.abs() < 1e150));
         let (fits, is_finite) = match self.effect() {
             Effect::Correlated { sources, changes } => (
                 changes.rows() == size && changes.columns() == sources.len() && sources.is_sorted_by(|a, b| a < b),
@@ -301,7 +302,7 @@ impl Mechanism {
         };
         match (fits, is_finite) {
             (false, _) => Err(Error::mechanism(&self.label, "it has another shape than its value")),
-            (_, false) => Err(Error::mechanism(&self.label, "its effect is not finite")),
+            (_, false) => Err(Error::mechanism(&self.label, "its effect is not finite, or too large to square")),
             _ => Ok(()),
         }
     }

@@ -172,7 +172,8 @@ fn comments_stay_comments_and_the_corrected_mark_survives() {
 
 #[test]
 fn version_2_notices_a_cut_inside_its_last_number() {
-    let whole = "[Version] 2.1\n# Hz S RI\n[Number of Ports] 1\n[Number of Frequencies] 1\n[Network Data]\n1 0 2.5e-3\n[End]";
+    let whole =
+        "[Version] 2.1\n# Hz S RI\n[Number of Ports] 1\n[Number of Frequencies] 1\n[Network Data]\n1 0 2.5e-3\n[End]";
     let notices = |text| read("a.ts", text).unwrap().notices.len();
     let cut = |tail| whole.strip_suffix(tail).unwrap();
     assert_eq!([whole, cut("[End]"), cut("e-3\n[End]")].map(notices), [0, 0, 1]);
@@ -185,4 +186,9 @@ fn version_1_1_has_a_resistance_for_each_port_and_any_extension() {
     assert_eq!(network.reference_ohm(), [25.0, 100.0]);
     let input_ohm = 100.0 - 50.0 * 50.0 / (200.0 + 100.0);
     assert_near(network.s(1, 1).unwrap()[0], c((input_ohm - 25.0) / (input_ohm + 25.0), 0.0));
+}
+
+#[test]
+fn a_noise_resistance_that_overflows_is_refused() {
+    assert_refused(read("a.s2p", "#\n2 0 0 1 0 0 0 0 0\n1 0.5 0.3 90 1e308\n"), &["line 3", "finite noise resistance"]);
 }

@@ -30,11 +30,20 @@ impl Noise {
         }
         // Noise data refer to the option line's resistance, whatever [Reference] says.
         let reference_ohm = header.options.ohms[0];
+        let unit_ohm = if header.version_2 { 1.0 } else { reference_ohm };
+        if let Some((line, row)) = rows.iter().find(|(_, row)| (row[4] * unit_ohm).is_infinite()) {
+            return Err(malformed(
+                name,
+                *line,
+                format!("{:?} times {unit_ohm:?} Ω", row[4]),
+                "a finite noise resistance",
+            ));
+        }
         Ok(Some(Self {
             grid: Grid::from_hz(rows.iter().map(|(_, row)| row[0]))?,
             rows: rows.into_iter().map(|(_, [_, values @ ..])| values).collect(),
             reference_ohm,
-            unit_ohm: if header.version_2 { 1.0 } else { reference_ohm },
+            unit_ohm,
         }))
     }
 
