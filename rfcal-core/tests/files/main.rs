@@ -1,5 +1,6 @@
 //! The file formats, on small files whose values are known.
 
+mod limits;
 mod properties;
 mod record;
 mod storage;

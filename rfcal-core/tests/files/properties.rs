@@ -3,18 +3,23 @@ use proptest::num::f64::{NEGATIVE, NORMAL, POSITIVE, SUBNORMAL, ZERO};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
-use rfcal_core::files::{Csv, ReadOptions, Stored, Table, Touchstone};
-use rfcal_core::{Grid, Network};
+use rfcal_core::files::{Csv, Mdif, ReadOptions, RecordOptions, Stored, Table, Touchstone};
+use rfcal_core::{Grid, Network, TimeRecord};
 
 use crate::c;
 use crate::storage::Sample;
 
-const FILES: [&str; 5] = [
+const FILES: [&str; 10] = [
     "! é\n# MHz S DB R 50\n2 1 2 3 4 5 6 7 8\n! Port Impedance 40 1\n! 30 2\n1 0.5 0.3 90 0.2\n",
     "[Version] 2.0\n# Z RI\n[Number of Ports] 3\n[Number of Frequencies] 1\n[Reference] 50\n50 9\n\
      [Matrix Format] Lower\n[Mixed-Mode Order] D1,2 C1,2 S3\n[Network Data]\n1 1 2 3 4 5 6\n7 8 9 1 2 3\n[End]\n",
     "Title\nfreq;\"a1 (dB)\";a1_deg;é\nGHz;;;\n1,5;2;3;\"x\n\"\"y\"\n2;3;4;z\n",
     "# f (Hz) a1_re a1_im\n1 2 3\n4 5 6\n",
+    "\"Record Length\",3,\"Points\",0,0.5\n\"Sample Interval\",2e-9,s,2e-9,-1\n,,,4e-9,2\n",
+    "X,CH1,Start,Increment,\nSequence,Volt,-2e-9,2e-9,\n1,0.5,\n2,-1,\n3,2,\n",
+    "x-axis,1\nsecond,Volt\n0,+500E-03\n2E-09,-1\n4E-09,\n",
+    "VAR k(0) = 1\nBEGIN W ! é\n% harm(0) a2(3)\n% V2(1)\n1 2 3\n4\nEND\n",
+    "VAR<> k(0)\nBEGIN<> W\n% harm(0) a2(3) V2(1)\nV V V\nV V M\nEND<>\n1\n1 2 3 4\n2 5 6\n",
     r#"{"kind":"sample","format_version":1,"rfcal_version":"0","notes":"\"","data":[1.5]}"#,
 ];
 
@@ -33,6 +38,12 @@ fn read_with_every_reader(bytes: &[u8]) {
     }
     if let Ok(trace) = Table::parse("t", bytes, &["frequency_hz", "a1"], &options).and_then(|table| table.trace("a1")) {
         assert!(trace.values().iter().all(|value| value.is_finite()));
+    }
+    if let Ok(record) = TimeRecord::parse("r", bytes, &options, &RecordOptions::default()) {
+        assert!(record.step_s() > 0.0 && record.time_s().iter().chain(record.values()).all(|value| value.is_finite()));
+    }
+    for block in Mdif::parse("m", bytes, &options.limits).iter().flat_map(Mdif::blocks) {
+        assert!((0..block.rows()).filter_map(|row| block.value(row, "a2")).all(|value| value.is_finite()));
     }
     if let Ok(stored) = Stored::<Sample>::parse("s", bytes, &options) {
         assert!(stored.value.0.iter().all(|value| value.is_finite()));
@@ -71,6 +82,31 @@ proptest! {
         let table = Table::parse("t", &bytes, &["note", "x"], &ReadOptions::default()).unwrap();
         prop_assert_eq!(table.optional_real("x").unwrap(), values);
         prop_assert_eq!(table.text("note").unwrap(), notes);
+    }
+
+    #[test]
+    fn records_read_back_exactly(values in vec(finite(), 2..20), start_s in -1e-6..1e-6, step_s in 1e-13..1e-6) {
+        let record = TimeRecord::new(start_s, step_s, values.clone()).unwrap();
+        let bytes = Csv::new().real("time_s", record.time_s().to_vec()).real("value", values).to_bytes().unwrap();
+        let back = TimeRecord::parse("r", &bytes, &ReadOptions::default(), &RecordOptions::default()).unwrap();
+        prop_assert_eq!((back.time_s(), back.values()), (record.time_s(), record.values()));
+    }
+
+    #[test]
+    fn both_forms_of_mdif_read_back_exactly(records in vec([finite(), finite(), finite()], 1..6)) {
+        let (mut plain, mut compact) = (String::new(), "VAR<> k(0)\nBEGIN<> W\n% a(3) v(1)\nV V\nEND<>\n".to_owned());
+        for (k, [re, im, volts]) in records.iter().enumerate() {
+            plain += &format!("VAR k(0) = {k}\nBEGIN W\n% a(3) v(1)\n{re:e} {im:e} {volts:e}\nEND\n");
+            compact += &format!("{k}\n{re:e} {im:e} {volts:e}\n");
+        }
+        for text in [plain, compact] {
+            let file = Mdif::parse("m", text.as_bytes(), &Default::default()).unwrap();
+            prop_assert_eq!(file.blocks().len(), records.len());
+            for (k, (block, &[re, im, volts])) in file.blocks().iter().zip(&records).enumerate() {
+                prop_assert!(block.variables().eq([("k", k.to_string().as_str())]));
+                prop_assert_eq!((block.value(0, "a"), block.value(0, "v")), (Some(c(re, im)), Some(c(volts, 0.0))));
+            }
+        }
     }
 
     #[test]
