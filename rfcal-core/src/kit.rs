@@ -159,17 +159,17 @@ impl Standard {
             let (voltage, current) = self.offset.transform(far, frequency, reference_ohm);
             (voltage - reference_ohm * current) / (voltage + reference_ohm * current)
         };
-        let sweep = |far: &dyn Fn(Frequency) -> (Complex64, Complex64), constant: bool| -> Vec<Complex64> {
-            if constant && self.offset.delay_s == 0.0 {
+        let sweep = |far: &dyn Fn(Frequency) -> (Complex64, Complex64)| -> Vec<Complex64> {
+            if self.is_flat() {
                 return vec![seen(far(grid.first()), grid.first()); grid.points()];
             }
             grid.iter().map(|frequency| seen(far(frequency), frequency)).collect()
         };
         let reflections = match &self.termination {
-            Termination::Capacitance(terms) => sweep(&|f| (one, reactive(terms, f)), terms.is_empty()),
-            Termination::Inductance(terms) => sweep(&|f| (reactive(terms, f), one), terms.is_empty()),
-            Termination::Resistance(ohms) => sweep(&|_| (ohms.into(), one), true),
-            Termination::Matched => sweep(&|_| (reference_ohm.into(), one), true),
+            Termination::Capacitance(terms) => sweep(&|f| (one, reactive(terms, f))),
+            Termination::Inductance(terms) => sweep(&|f| (reactive(terms, f), one)),
+            Termination::Resistance(ohms) => sweep(&|_| (ohms.into(), one)),
+            Termination::Matched => sweep(&|_| (reference_ohm.into(), one)),
             Termination::Data(data) => {
                 let data = data.reflection(port)?.interpolate(grid)?.renormalize(&[reference_ohm])?;
                 if self.offset.delay_s == 0.0 {
@@ -180,6 +180,16 @@ impl Standard {
             }
         };
         Ok(Network::one_port(grid, reflections)?.with_reference(&[reference_ohm])?.named(&self.name))
+    }
+
+    /// Whether its reflection is the same at every frequency.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.offset.delay_s == 0.0
+            && match &self.termination {
+                Termination::Capacitance(terms) | Termination::Inductance(terms) => terms.is_empty(),
+                Termination::Resistance(_) | Termination::Matched => true,
+                Termination::Data(_) => false,
+            }
     }
 
     pub(crate) fn interpolation_warning(&self, grid: &Grid) -> Option<Warning> {

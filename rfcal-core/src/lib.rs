@@ -24,6 +24,8 @@ pub mod conformance;
 pub mod contour;
 pub mod files;
 pub mod instrument;
+#[doc(hidden)]
+pub mod lanes;
 pub mod linalg;
 pub mod uncertainty;
 

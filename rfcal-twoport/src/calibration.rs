@@ -4,8 +4,10 @@ use rfcal_core::files::Storable;
 use rfcal_core::{Complex64, Diagnostics, ErrorBox, Grid, Network, Port, Raw};
 use serde::Serialize;
 
+use crate::kernels::{Correct, Traces};
 use crate::path::Path;
-use crate::{EightTerms, Result, TwelveTerms, kernel};
+use crate::{EightTerms, Result, TwelveTerms};
+use rfcal_core::lanes::Vectors;
 
 /// A relative calibration: it corrects ratios. The switch is part of its terms, so it takes raw sweeps
 /// just as the standards were taken, and switch terms cannot be applied twice.
@@ -115,8 +117,15 @@ impl TwoPortCalibration {
     ///
     /// # Errors
     /// As [`correct`](Self::correct), or if a buffer has not one entry for each point.
-    pub fn correct_into(&self, raw: &Raw<Network>, corrected: [&mut [Complex64]; 4]) -> Result<()> {
-        correct_into(&self.forward, &self.reverse, traces(raw, self.grid())?, raw.uncorrected(), corrected)
+    pub fn correct_into(&self, raw: &Raw<Network>, mut corrected: [&mut [Complex64]; 4]) -> Result<()> {
+        let (grid, inputs) = (self.grid(), Correct::inputs(&self.forward, &self.reverse, traces(raw, self.grid())?));
+        for buffer in &corrected {
+            rfcal_core::Error::require_count("a buffer", "entries", buffer.len(), grid.points())?;
+        }
+        if !Vectors::widest().map_into(Correct, grid.points(), inputs, &mut corrected) {
+            corrected.iter().try_for_each(|trace| grid.require_values(&correction_of(raw.uncorrected()), trace))?;
+        }
+        Ok(())
     }
 
     /// The reflection of a one-port at `port`, from its raw sweep.
@@ -149,36 +158,26 @@ pub(crate) fn require_alike(port1: &ErrorBox, port2: &ErrorBox) -> rfcal_core::R
     Err(rfcal_core::Error::invalid("the reference of port 2's readings", port2.reference_ohm(), expected))
 }
 
-/// The traces `[11, 12, 21, 22]` of a raw two-port on the calibration's grid.
-pub(crate) fn traces<'a>(raw: &'a Raw<Network>, grid: &Grid) -> Result<[&'a [Complex64]; 4]> {
+pub(crate) fn traces_of(network: &Network) -> Result<Traces<'_>> {
+    network.require_ports(2)?;
+    Ok([network.s(1, 1)?, network.s(1, 2)?, network.s(2, 1)?, network.s(2, 2)?])
+}
+
+/// The traces of a raw two-port on the calibration's grid.
+pub(crate) fn traces<'a>(raw: &'a Raw<Network>, grid: &Grid) -> Result<Traces<'a>> {
     let raw = raw.uncorrected();
     raw.require_ports(2)?;
     raw.grid().require_match(raw.name(), grid, "the calibration")?;
-    Ok([raw.s(1, 1)?, raw.s(1, 2)?, raw.s(2, 1)?, raw.s(2, 2)?])
+    traces_of(raw)
+}
+
+fn correction_of(sweep: &Network) -> String {
+    format!("the correction of {}", sweep.name())
 }
 
 /// The result takes the name and the frequencies of `like`.
-pub(crate) fn correct(forward: &Path, reverse: &Path, raw: [&[Complex64]; 4], like: &Network) -> Result<Network> {
-    let mut corrected = raw.map(|trace| vec![Complex64::ZERO; trace.len()]);
-    correct_into(forward, reverse, raw, like, corrected.each_mut().map(Vec::as_mut_slice))?;
-    let network =
-        Network::from_traces(like.grid(), corrected)?.with_reference(&[forward.reflection.reference_ohm()])?;
-    Ok(network.named(like.name()).into_corrected())
-}
-
-fn correct_into(
-    forward: &Path,
-    reverse: &Path,
-    raw: [&[Complex64]; 4],
-    like: &Network,
-    mut corrected: [&mut [Complex64]; 4],
-) -> Result<()> {
-    for buffer in &corrected {
-        rfcal_core::Error::require_count("a buffer", "entries", buffer.len(), like.grid().points())?;
-    }
-    if !kernel::correct(forward, reverse, raw, corrected.each_mut().map(|buffer| &mut **buffer)) {
-        let what = format!("the correction of {}", like.name());
-        corrected.iter().try_for_each(|trace| like.grid().require_values(&what, trace))?;
-    }
-    Ok(())
+pub(crate) fn correct(forward: &Path, reverse: &Path, raw: Traces<'_>, like: &Network) -> Result<Network> {
+    let output = Vectors::widest().map(Correct, like.grid().points(), Correct::inputs(forward, reverse, raw));
+    let network = Network::from_kernel(like.grid(), output, || correction_of(like))?;
+    Ok(network.with_reference(&[forward.reflection.reference_ohm()])?.named(like.name()).into_corrected())
 }

@@ -1,6 +1,6 @@
 //! Fixtures: finding their halves, and moving a calibration through them.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use rfcal_core::{Complex64, Grid, Matrix2, Network, Port, Warning, WarningKind, WaveTerms, principal_root};
 
@@ -44,7 +44,8 @@ impl TwoPortCalibration {
     pub fn fixture_halves(&self) -> Result<FixtureHalves> {
         let (grid, tracking) = (self.grid(), self.error_box(Port::One).tracking());
         let roots: Vec<Complex64> = tracking.iter().map(|&tracking| principal_root(tracking)).collect();
-        let (signs, _) = choose_signs(grid, &roots, one_way_delay(grid, tracking));
+        let phases = roots.iter().map(|root| root.arg() / PI).collect();
+        let (signs, _) = choose_signs(grid, phases, one_way_delay(grid, tracking));
         let (mut input, mut output, mut lopsided) = (Vec::new(), Vec::new(), Vec::new());
         for (point, terms) in self.eight_terms().enumerate() {
             let [first, second] = terms.split(roots[point] * signs[point]);

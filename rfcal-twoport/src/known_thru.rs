@@ -1,13 +1,15 @@
 //! Calibrations with a fully known thru: SOLT, and the paper's SOL and thru.
 
 use rfcal_core::{
-    Complex64, Diagnostics, ErrorBox, MeasuredStandard, Network, Port, SwitchTerms, Warning, WarningKind, WaveTerms,
+    Complex64, Diagnostics, ErrorBox, MeasuredStandard, Port, SwitchTerms, Warning, WarningKind, WaveTerms,
 };
 
-use crate::calibration::require_alike;
+use crate::calibration::{require_alike, traces_of};
+use crate::kernels::KnownThru;
 use crate::path::Path;
 use crate::thru::{matrices_or_flush, switch_terms_for};
 use crate::{EightTerms, Result, Thru, TwelveTerms, TwoPortCalibration};
+use rfcal_core::lanes::Vectors;
 
 /// Above this [`TwelveTerms::consistency`] error a frequency is doubtful.
 const INCONSISTENT: f64 = 0.1;
@@ -22,21 +24,18 @@ const INCONSISTENT: f64 = 0.1;
 pub fn solt(port1: &[MeasuredStandard], port2: &[MeasuredStandard], thru: &Thru) -> Result<TwoPortCalibration> {
     let ([box1, box2], mut diagnostics) = solve_ports(port1, port2)?;
     let definition = thru.definition(&box1, &mut diagnostics)?;
-    let forward = solve_path(box1, thru, &definition, Port::One)?;
-    let reverse = solve_path(box2, thru, &definition, Port::Two)?;
-
-    let grid = forward.reflection.grid();
-    let consistency = |point| TwelveTerms { forward: forward.at(point), reverse: reverse.at(point) }.consistency();
-    let consistency: Vec<Complex64> = (0..grid.points()).map(consistency).collect();
-    thru.require_transmission(|point| consistency[point].norm_sqr(), &mut diagnostics)?;
-    let residual: Vec<f64> = consistency.iter().map(|ratio| (ratio - 1.0).norm_sqr().sqrt()).collect();
+    let (grid, ratios) = (box1.grid().clone(), thru.ratios(box1.grid())?);
+    let inputs =
+        KnownThru::inputs([&box1, &box2], traces_of(&ratios)?, definition.as_ref().map(traces_of).transpose()?);
+    let (columns, [passed, residual]) = Vectors::widest().map(KnownThru, grid.points(), inputs).into_parts();
+    thru.require_transmission(|point| passed[point], &mut diagnostics)?;
     diagnostics.warn(Warning::at(
         WarningKind::Inconsistent,
         "the thru disagrees with its definition or with the one-port standards",
         grid.iter().zip(&residual).filter(|(_, error)| **error > INCONSISTENT).map(|(frequency, _)| frequency),
     ));
     let diagnostics = diagnostics.merge(Diagnostics::new(Vec::new(), Some(residual)));
-    TwoPortCalibration::new(forward, reverse, diagnostics)
+    from_columns([box1, box2], columns, thru, diagnostics)
 }
 
 pub(crate) fn solve_ports(
@@ -49,26 +48,6 @@ pub(crate) fn solve_ports(
     second.grid().require_match(second.name(), first.grid(), first.name())?;
     require_alike(&box1, &box2)?;
     Ok(([box1, box2], diagnostics1.merge(diagnostics2)))
-}
-
-/// The corrected reflection of the thru gives the far port's match, and then the tracking.
-pub(crate) fn solve_path(
-    reflection: ErrorBox,
-    thru: &Thru,
-    definition: &Option<Network>,
-    driving: Port,
-) -> Result<Path> {
-    let ratios = thru.ratios(reflection.grid())?;
-    let mut path = Path::start(reflection);
-    for (point, (raw, s)) in ratios.matrices2()?.zip(matrices_or_flush(definition)?).enumerate() {
-        let (raw, s) = if driving == Port::One { (raw, s) } else { (raw.flip(), s.flip()) };
-        let port = path.reflection.at(point);
-        let excess = port.correct(raw.m11) - s.m11;
-        let load_match = excess / (s.m12 * s.m21 + s.m22 * excess);
-        path.push(load_match, raw.m21 / s.transmission(port.source_match, load_match));
-    }
-    path.leakage = thru.leakage(3 - driving.number())?;
-    Ok(path)
 }
 
 /// Solves the paper's calibration: standards at port 1 alone, and a known thru that carries it to port 2.
@@ -99,20 +78,24 @@ pub fn sol_thru(port1: &[MeasuredStandard], thru: &Thru) -> Result<TwoPortCalibr
         active.map(|(frequency, _)| frequency),
     ));
     let box2 = ErrorBox::new(box1.grid(), box1.reference_ohm(), terms.iter().map(|terms| terms.port2))?;
-    from_eight_terms([box1.clone(), box2], terms.into_iter(), thru, diagnostics)
+    let mut columns = [(); 4].map(|()| Vec::with_capacity(terms.len()));
+    for TwelveTerms { forward, reverse } in terms.into_iter().map(EightTerms::to_twelve) {
+        let values = [forward.load_match, forward.transmission, reverse.load_match, reverse.transmission];
+        columns.iter_mut().zip(values).for_each(|(column, value)| column.push(value));
+    }
+    from_columns([box1.clone(), box2], columns, thru, diagnostics)
 }
 
-pub(crate) fn from_eight_terms(
-    boxes: [ErrorBox; 2],
-    terms: impl Iterator<Item = EightTerms>,
+/// `columns` has the load match and the transmission tracking, forward and then reverse.
+pub(crate) fn from_columns(
+    [box1, box2]: [ErrorBox; 2],
+    [forward_match, forward, reverse_match, reverse]: [Vec<Complex64>; 4],
     thru: &Thru,
     diagnostics: Diagnostics,
 ) -> Result<TwoPortCalibration> {
-    let [mut forward, mut reverse] = boxes.map(Path::start);
-    for terms in terms.map(EightTerms::to_twelve) {
-        forward.push(terms.forward.load_match, terms.forward.transmission);
-        reverse.push(terms.reverse.load_match, terms.reverse.transmission);
-    }
-    (forward.leakage, reverse.leakage) = (thru.leakage(2)?, thru.leakage(1)?);
-    TwoPortCalibration::new(forward, reverse, diagnostics)
+    TwoPortCalibration::new(
+        Path { reflection: box1, load_match: forward_match, transmission: forward, leakage: thru.leakage(2)? },
+        Path { reflection: box2, load_match: reverse_match, transmission: reverse, leakage: thru.leakage(1)? },
+        diagnostics,
+    )
 }

@@ -32,7 +32,7 @@ mod calibration;
 mod error;
 mod export;
 mod fixture;
-mod kernel;
+mod kernels;
 mod known_thru;
 mod one_path;
 mod one_port;

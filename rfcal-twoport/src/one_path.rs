@@ -4,10 +4,11 @@ use rfcal_core::files::Storable;
 use rfcal_core::{Diagnostics, ErrorBox, Grid, MeasuredStandard, Network, Port, Raw};
 use serde::Serialize;
 
-use crate::calibration::{correct, traces};
-use crate::known_thru::solve_path;
+use crate::calibration::{correct, traces, traces_of};
+use crate::kernels::KnownThru;
 use crate::path::Path;
 use crate::{PathTerms, Result, Thru};
+use rfcal_core::lanes::Vectors;
 
 /// Solves the forward half of SOLT from standards at port 1 and a known thru. It needs no switch terms.
 ///
@@ -16,7 +17,13 @@ use crate::{PathTerms, Result, Thru};
 pub fn one_path(port1: &[MeasuredStandard], thru: &Thru) -> Result<OnePathCalibration> {
     let (reflection, mut diagnostics) = ErrorBox::solve(port1, Port::One)?;
     let definition = thru.definition(&reflection, &mut diagnostics)?;
-    let path = solve_path(reflection, thru, &definition, Port::One)?;
+    let ratios = thru.ratios(reflection.grid())?;
+    // The reverse half of the kernel sees no measurement, and is dropped.
+    let inputs =
+        KnownThru::inputs([&reflection; 2], traces_of(&ratios)?, definition.as_ref().map(traces_of).transpose()?);
+    let ([load_match, transmission, ..], _) =
+        Vectors::widest().map(KnownThru, ratios.grid().points(), inputs).into_parts();
+    let path = Path { reflection, load_match, transmission, leakage: thru.leakage(2)? };
     let passed = |k: usize| path.transmission[k].norm_sqr() / path.reflection.tracking()[k].norm_sqr();
     thru.require_transmission(|point| passed(point).powi(2), &mut diagnostics)?;
     path.validate()?;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_3, FRAC_PI_4, FRAC_PI_8, PI};
 
-use rfcal_core::{Complex64, Frequency, Grid};
+use rfcal_core::{Frequency, Grid};
 
 /// How many earlier points vote on the next. Their median outvotes two bad ones.
 const VOTERS: usize = 5;
@@ -22,11 +22,11 @@ pub(crate) fn median(values: &mut [f64]) -> f64 {
 }
 
 /// The sign, ±1, that puts each root nearest a smooth phase, and the frequencies where that was a close call.
-/// With the delay taken out, the phase starts within 90° of zero.
-pub(crate) fn choose_signs(grid: &Grid, roots: &[Complex64], delay_s: f64) -> (Vec<f64>, Vec<Frequency>) {
+/// The roots' phases are in half turns, where the two roots are a whole number apart. With the delay taken out,
+/// the true phase starts within 90° of zero.
+pub(crate) fn choose_signs(grid: &Grid, mut principal: Vec<f64>, delay_s: f64) -> (Vec<f64>, Vec<Frequency>) {
     let hz = grid.hz();
-    // In half turns, where the two roots are a whole number apart.
-    let principal: Vec<f64> = roots.iter().zip(hz).map(|(root, hz)| root.arg() / PI + 2.0 * hz * delay_s).collect();
+    principal.iter_mut().zip(hz).for_each(|(phase, hz)| *phase += 2.0 * hz * delay_s);
     let mut unwrapped: Vec<f64> = Vec::with_capacity(hz.len());
     let mut signs = Vec::with_capacity(hz.len());
     let mut close_calls = Vec::new();

@@ -115,17 +115,20 @@ pub(crate) fn require_path(role: &'static str, definition: &Network) -> Result<(
     }
 }
 
+pub(crate) fn require_switch_terms_fit(terms: Option<&SwitchTerms>, sweep: &Network) -> Result<()> {
+    let Some(terms) = terms else { return Ok(()) };
+    if sweep.is_corrected() {
+        return Err(Error::SwitchTermsTwice { name: sweep.name().into() });
+    }
+    Ok(terms.forward().grid().require_match(terms.forward().name(), sweep.grid(), sweep.name())?)
+}
+
 /// The forward and reverse switch terms at each point of `sweep`: zero where there are none.
 pub(crate) fn switch_terms_for<'a>(
     terms: Option<&'a SwitchTerms>,
     sweep: &Network,
 ) -> Result<impl Fn(usize) -> [Complex64; 2] + use<'a>> {
-    if let Some(terms) = terms {
-        if sweep.is_corrected() {
-            return Err(Error::SwitchTermsTwice { name: sweep.name().into() });
-        }
-        terms.forward().grid().require_match(terms.forward().name(), sweep.grid(), sweep.name())?;
-    }
+    require_switch_terms_fit(terms, sweep)?;
     let columns = terms.map(|terms| (terms.forward().values(), terms.reverse().values()));
     Ok(move |point: usize| columns.map_or([Complex64::ZERO; 2], |(forward, reverse)| [forward[point], reverse[point]]))
 }

@@ -118,12 +118,13 @@ fn leakage_is_removed_only_when_it_is_measured() {
 }
 
 #[test]
-fn a_buffer_gets_the_same_numbers_and_a_stored_calibration_is_identical() {
+fn a_buffer_gets_the_same_numbers_with_no_allocation_and_a_stored_calibration_is_identical() {
     let (simulator, grid) = (Simulator::new(4), ghz(1.0, 9.0, 13));
     let calibration = calibrate(Method::Solr, &simulator, &grid, 4);
     let raw = simulator.raw_two_port(&devices(&grid, 4)[0]).unwrap();
     let mut buffers = [(); 4].map(|()| vec![Complex64::ZERO; 13]);
-    calibration.correct_into(&raw, buffers.each_mut().map(Vec::as_mut_slice)).unwrap();
+    let correct = || calibration.correct_into(&raw, buffers.each_mut().map(Vec::as_mut_slice)).unwrap();
+    assert_eq!(allocation_counter::measure(correct).count_total, 0);
     assert_eq!(distance(&Network::from_traces(&grid, buffers).unwrap(), &calibration.correct(&raw).unwrap()), 0.0);
 
     let folder = tempfile::tempdir().unwrap();

@@ -2,6 +2,7 @@
 
 mod separation;
 mod solve;
+mod three;
 
 use std::sync::Arc;
 

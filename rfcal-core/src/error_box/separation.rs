@@ -3,16 +3,16 @@
 use crate::Complex64;
 
 /// Two standards closer than this share of the kit's spread are the same standard.
-const INDISTINCT: f64 = 1e-3;
+pub(super) const INDISTINCT: f64 = 1e-3;
 
 /// No passive error box brings standards that lie [`FAR_APART`] closer than this share of the readings' spread.
-const IMPLAUSIBLY_CLOSE: f64 = 0.02;
+pub(super) const IMPLAUSIBLY_CLOSE: f64 = 0.02;
 
 /// A distance between two definitions, in the unit circle.
-const FAR_APART: f64 = 0.6;
+pub(super) const FAR_APART: f64 = 0.6;
 
 /// Readings that spread over less than this share of their size show no standard at all.
-const NO_RESPONSE: f64 = 1e-4;
+pub(super) const NO_RESPONSE: f64 = 1e-4;
 
 /// Two standards that cannot be told apart.
 pub(super) struct Alike {
@@ -22,7 +22,6 @@ pub(super) struct Alike {
 
 /// The conditioning of the best three standards: 2 for an open, a short and a load behind a matched box.
 /// Distances are kept squared, so that the whole test takes one root.
-#[inline(always)]
 pub(super) fn conditioning(defined: &[Complex64], read: &[Complex64]) -> Result<f64, Alike> {
     let count = defined.len();
     let mut spread = NO_RESPONSE.powi(2) / INDISTINCT.powi(2) * read[0].norm_sqr() + f64::MIN_POSITIVE;

@@ -11,6 +11,7 @@ pub use parameters::Parameters;
 pub(crate) use parameters::{WaveDefinition, scattering_from, scattering_from_waves};
 
 use crate::interpolate::Interpolation;
+use crate::lanes::Output;
 use crate::name::Name;
 use crate::{Complex64, Error, Frequency, Grid, Matrix, Matrix2, Port, Result, Trace, Warning, Z0};
 
@@ -49,6 +50,17 @@ impl Network {
         let network = Self { name: Name::default(), grid: grid.clone(), reference_ohm, s, corrected: false };
         network.validate()?;
         Ok(network)
+    }
+
+    /// As [`from_traces`](Self::from_traces), for a kernel that has seen whether its results are finite.
+    #[doc(hidden)]
+    pub fn from_kernel(grid: &Grid, output: Output<4, 0>, what: impl FnOnce() -> String) -> Result<Self> {
+        if !output.is_finite() || output.columns()[0].len() != grid.points() {
+            let what = what();
+            output.columns().iter().try_for_each(|trace| grid.require_values(&what, trace))?;
+        }
+        let s = output.into_parts().0.map(Arc::new).into();
+        Ok(Self { name: Name::default(), grid: grid.clone(), reference_ohm: vec![Z0; 2], s, corrected: false })
     }
 
     /// A 50 Ω one-port from its reflection at each point.

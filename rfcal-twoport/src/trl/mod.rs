@@ -3,6 +3,8 @@
 mod point;
 mod solution;
 
+use std::f64::consts::PI;
+
 use rfcal_core::{
     Complex64, Diagnostics, Error as CoreError, Frequency, Grid, Matrix2, Network, Raw, SwitchTerms, Trace, Warning,
     WarningKind,
@@ -217,7 +219,7 @@ impl Trl {
         if let Ok(strong_grid) = Grid::new(strong.iter().map(|&k| grid.at(k))) {
             let close_calls;
             (signs, close_calls) =
-                choose_signs(&strong_grid, &strong.iter().map(|&k| against_estimate[k]).collect::<Vec<_>>(), 0.0);
+                choose_signs(&strong_grid, strong.iter().map(|&k| against_estimate[k].arg() / PI).collect(), 0.0);
             let detail = format!(
                 "the phase of the reflect {name} is far from its estimate or its neighbours, so S11 and S22 may have the wrong sign"
             );
