@@ -113,29 +113,34 @@ impl Solver {
         }
     }
 
+    /// `2·sinh(γ·Δl)`: how well a pair of lines can be told apart.
     #[inline]
-    fn weight(first: &Line, second: &Line) -> Complex64 {
-        (first.waves.0 * second.waves.1 - first.waves.1 * second.waves.0).conj()
+    fn contrast(first: &Line, second: &Line) -> Complex64 {
+        first.waves.0 * second.waves.1 - first.waves.1 * second.waves.0
     }
 
     /// How well lines with this γ would determine the error boxes.
     pub(super) fn strength(&mut self, gamma: Complex64) -> f64 {
         self.propagate(gamma);
         let pairs = self.lines.iter().enumerate().flat_map(|(j, a)| self.lines[..j].iter().map(move |b| (a, b)));
-        pairs.map(|(a, b)| Self::weight(a, b).norm_sqr()).sum()
+        pairs.map(|(a, b)| Self::contrast(a, b).norm_sqr()).sum()
+    }
+
+    /// `Σ w·Mᵢ·Mⱼ⁻¹` and `Σ w·Mⱼ⁻¹·Mᵢ` over all pairs, where `w` is twice the conjugate of their contrast.
+    /// The addition theorem of sinh splits each into single sums.
+    fn weighted_sums(&self) -> (Matrix2, Matrix2) {
+        let [mut even, mut odd, mut even_inverse, mut odd_inverse] = [Matrix2::default(); 4];
+        for line in &self.lines {
+            let (cosh, sinh) = ((line.waves.1 + line.waves.0).conj(), (line.waves.1 - line.waves.0).conj());
+            (even, odd) = (even + line.cascade * cosh, odd + line.cascade * sinh);
+            (even_inverse, odd_inverse) = (even_inverse + line.inverse * cosh, odd_inverse + line.inverse * sinh);
+        }
+        (even * odd_inverse - odd * even_inverse, odd_inverse * even - even_inverse * odd)
     }
 
     /// The eigenvectors of the two weighted sums.
     fn decompose(&self) -> Lines {
-        let (mut left, mut right) = (Matrix2::default(), Matrix2::default());
-        for line in &self.lines {
-            let others = self
-                .lines
-                .iter()
-                .fold(Matrix2::default(), |sum, other| sum + other.inverse * Self::weight(line, other));
-            left = left + line.cascade * others;
-            right = right + others * line.cascade;
-        }
+        let (left, right) = self.weighted_sums();
         let half_difference = |sum: Matrix2| (sum.m11 - sum.m22) / 2.0;
         let eigenvalue = |sum: Matrix2, near: Complex64| {
             let root = principal_root(half_difference(sum).powi(2) + sum.m12 * sum.m21);
@@ -190,5 +195,39 @@ impl Solver {
                 + ((own.m12 * own.m21 * thru.m22).norm_sqr() / (own.m22 * own.m22 * thru.m11).norm_sqr()).sqrt()
         });
         (squares.sum::<f64>() / self.lines.len() as f64).sqrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_single_sums_equal_the_sums_over_pairs(
+            lines in prop::collection::vec((0.0..1.0, prop::array::uniform4((0.0..0.3, 0.0..TAU))), 2..9),
+            (nepers, decades) in (0.0..3.0, -4.0..2.0),
+        ) {
+            let mut solver = Solver::new(&lines.iter().map(|line| line.0).collect::<Vec<_>>());
+            for (line, (_, entries)) in solver.lines.iter_mut().zip(&lines) {
+                let [m11, m12, m21, m22] = entries.map(|(size, phase)| Complex64::from_polar(size, phase));
+                line.cascade = Matrix2::new(m11, m12, m21, m22) + Matrix2::IDENTITY;
+                line.inverse = line.cascade.inverse();
+            }
+            solver.propagate(Complex64::new(nepers, 10f64.powf(decades)));
+            let (mut left, mut right) = (Matrix2::default(), Matrix2::default());
+            for (a, b) in solver.lines.iter().flat_map(|a| solver.lines.iter().map(move |b| (a, b))) {
+                let weight = 2.0 * Solver::contrast(a, b).conj();
+                (left, right) = (left + a.cascade * b.inverse * weight, right + b.inverse * a.cascade * weight);
+            }
+            let size = |matrix: Matrix2| matrix.entries().iter().map(|entry| entry.norm()).sum::<f64>();
+            let found = solver.weighted_sums();
+            prop_assert!(size(found.0 - left) + size(found.1 - right) < 1e-9 * size(left));
+        }
     }
 }
