@@ -1,5 +1,7 @@
 //! Numbers as text.
 
+use crate::Complex64;
+
 /// A number with a decimal point or a decimal comma. It may be infinite or NaN.
 pub(crate) fn parse_number(text: &str) -> Option<f64> {
     fast_float2::parse(text).ok().or_else(|| {
@@ -49,7 +51,35 @@ pub(crate) fn amplitude(db: f64) -> f64 {
 
 /// Appends the shortest text that reads back as the finite `value`.
 pub(crate) fn push_number(out: &mut Vec<u8>, value: f64) {
-    let mut buffer = zmij::Buffer::new();
-    let text = buffer.format_finite(value).as_bytes();
-    out.extend_from_slice(text.strip_suffix(b".0").unwrap_or(text));
+    push_text(out, zmij::Buffer::new().format_finite(value));
+}
+
+/// Appends the parts of these values, each after a space.
+pub(crate) fn push_pairs(out: &mut Vec<u8>, values: &[Complex64]) {
+    for values in values.chunks(4) {
+        // Copying a text straight after its digits were stored would stall the processor.
+        let (mut buffers, mut texts) = ([(); 8].map(|()| zmij::Buffer::new()), [""; 8]);
+        let parts: &[f64] = bytemuck::cast_slice(values);
+        for ((buffer, text), &part) in buffers.iter_mut().zip(&mut texts).zip(parts) {
+            *text = buffer.format_finite(part);
+        }
+        for text in &texts[..parts.len()] {
+            out.push(b' ');
+            push_text(out, text);
+        }
+    }
+}
+
+#[inline(always)]
+fn push_text(out: &mut Vec<u8>, number: &str) {
+    let text = number.as_bytes().strip_suffix(b".0").unwrap_or(number.as_bytes());
+    // Two overlapping copies of a fixed size need no call, and cover every number with all its digits.
+    if let (Some(head), Some(tail), ..=32) = (text.first_chunk::<16>(), text.last_chunk::<16>(), text.len()) {
+        let tail_at = out.len() + text.len() - tail.len();
+        out.extend_from_slice(head);
+        out.truncate(tail_at);
+        out.extend_from_slice(tail);
+    } else {
+        out.extend_from_slice(text);
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::comments::{CORRECTED, Comments, definition_comment};
 use super::{Noise, Touchstone, extension};
-use crate::files::numbers::push_number;
+use crate::files::numbers::{push_number, push_pairs};
 use crate::{Complex64, Error, Result};
 
 /// Version 1 allows no more on a line.
@@ -111,7 +111,10 @@ fn push_records(out: &mut Vec<u8>, file: &Touchstone, version_2: bool) {
     for (point, &hz) in file.network.grid().hz().iter().enumerate() {
         push_number(out, hz);
         for line in &lines {
-            push_line(out, "", line.iter().flat_map(|trace| [trace[point].re, trace[point].im]));
+            let mut pairs = [Complex64::ZERO; PAIRS_PER_LINE];
+            pairs.iter_mut().zip(*line).for_each(|(pair, trace)| *pair = trace[point]);
+            push_pairs(out, &pairs[..line.len()]);
+            out.push(b'\n');
         }
         if let Some(kept) = &file.impedances {
             push_line(out, "! Port Impedance", kept.ohms.iter().flat_map(|trace| [trace[point].re, trace[point].im]));
