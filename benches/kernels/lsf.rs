@@ -27,6 +27,8 @@ pub(crate) fn run(criterion: &mut Criterion) {
     let points = sizes.map(|records| Fit::new().solve(&records).unwrap().linearization);
     let circuit = tones.iter().fold(Circuit::new(), |circuit, &tone| circuit.with(tone, 0.3.into(), 0.1.into()));
     group.bench_function("embed", |b| b.iter(|| points[0].embed(&circuit).unwrap()));
+    group.bench_function("predict", |b| b.iter(|| points[0].predict(&[(tones[1], 0.01.into())]).unwrap()));
+    group.bench_function("Jacobian", |b| b.iter(|| points[0].jacobian()));
     let model = Model::new(tones[0], vec![Axis::new("drive", [0.0, 1.0])], points).unwrap();
     group.bench_function("interpolate", |b| b.iter(|| model.at(&[0.3]).unwrap()));
     group.finish();

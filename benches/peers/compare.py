@@ -9,9 +9,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from checks import CHECKS
+from rfcal_side import Rfcal
 from rows import ROWS, Job, Row
 
-SCALE_CASES = "long-record propagation multiport-101 multiport-1001 reading".split()
+SCALE_CASES = [
+    "long-record",
+    "propagation",
+    "multiport-101",
+    "multiport-1001",
+    "reading",
+]
 LEAST_SECONDS = 0.3
 HEADINGS = "Work|Peer|Peer, ns a point|rfcal, ns a point|Ratio|Target|Difference|Result"
 
@@ -29,16 +37,15 @@ def best(job: Job) -> tuple[float, Any]:
         del result
 
 
-def measure(row: Row, rfcal: str) -> bool:
+def measure(row: Row, rfcal: Rfcal) -> bool:
     """Prints the row. Returns whether the results agree and the target holds."""
     ours = theirs = float("inf")
     with tempfile.TemporaryDirectory() as directory:
         job = row.prepare(Path(directory), row.points)
         for _ in range(row.rounds):
-            printed = subprocess.check_output([rfcal, "--row", row.name, directory])
+            own_seconds, numbers = rfcal.run(row.name, Path(directory))
             seconds, result = best(job)
-            ours, theirs = min(ours, float(printed)), min(theirs, seconds)
-        numbers = np.fromfile(Path(directory) / "result.bin", "<c16")
+            ours, theirs = min(ours, own_seconds), min(theirs, seconds)
         difference = float(np.abs(numbers - job.numbers(result)).max())
     verdict = "met" if theirs / ours >= row.target else "too slow"
     if not difference <= row.tolerance:
@@ -60,18 +67,26 @@ def print_line(cells: list[str]) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def main(rfcal: str, *names: str) -> int:
-    known = dict.fromkeys([*(row.name for row in ROWS), "scale"])
+def main(bench: str, program: str, *names: str) -> int:
+    rfcal, known = Rfcal(bench, program), [*(row.name for row in ROWS), *CHECKS]
+    known += SCALE_CASES
     for name in names:
         if name not in known:
             sys.exit(f"error: no row is named {name}; choose from {', '.join(known)}")
-    headings = HEADINGS.split("|")
-    print_line(headings)
-    print_line(["---"] * len(headings))
-    met = [measure(row, rfcal) for row in ROWS if not names or row.name in names]
-    if not names or "scale" in names:
+    wanted = names or known
+    rows = [row for row in ROWS if row.name in wanted]
+    if rows:
+        headings = HEADINGS.split("|")
+        print_line(headings)
+        print_line(["---"] * len(headings))
+    met = [measure(row, rfcal) for row in rows]
+    for name in (name for name in [*CHECKS, *SCALE_CASES] if name in wanted):
         print(flush=True)
-        met += [subprocess.call([rfcal, "--scale", case]) == 0 for case in SCALE_CASES]
+        if name in CHECKS:
+            with tempfile.TemporaryDirectory() as directory:
+                met.append(CHECKS[name](rfcal, Path(directory)))
+        else:
+            met.append(subprocess.call([bench, "--scale", name]) == 0)
     return 0 if all(met) else 1
 
 

@@ -1,21 +1,21 @@
-//! rfcal's side of the comparison that `run.py` makes: `peers --row NAME DIRECTORY`.
+//! rfcal's side of the comparison that `run.py` makes: `peers --row NAME DIRECTORY PROGRAM`.
 //!
 //! A row reads its inputs from the directory, writes `result.bin` there, and prints its best time in seconds.
 //! Each `.bin` file holds complex numbers as pairs of little-endian doubles, one trace after another.
 
 mod reading;
 mod scale;
+mod two_port;
 
 use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 use std::{env, fs};
 
+use rfcal::lsf::{Fit, Record, Records, Tone};
 use rfcal::scope::{Band, Calibration, Correction, Source};
-use rfcal_core::uncertainty::{Polar, Uncertain};
-use rfcal_core::{Complex64, Frequency, Grid, MeasuredStandard, Network, PortWaves, Raw, Standard, TimeRecord, Trace};
-use rfcal_lsf::{Fit, Record, Records, Tone};
-use rfcal_twoport::{Thru, solt};
+use rfcal::uncertainty::{Polar, Uncertain};
+use rfcal::{Complex64, Frequency, Grid, Network, PortWaves, Raw, TimeRecord, Trace};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -33,14 +33,20 @@ fn main() -> Result<()> {
         _ => {}
     }
     // `cargo bench` and `cargo test` start every bench target, and bring no data.
-    let [flag, row, directory] = arguments.as_slice() else { return Ok(()) };
+    let [flag, row, directory, program] = arguments.as_slice() else { return Ok(()) };
     if flag != "--row" {
         return Ok(());
     }
     let data = Data(directory.into());
     let (time, result) = match row.as_str() {
-        "solt" => solt_solve(&data)?,
-        "correct" => correction(&data)?,
+        "solt" | "solt-skrf" => two_port::solt(&data)?,
+        "solr" => two_port::unknown_thru(&data)?,
+        "correct" => two_port::correction(&data)?,
+        "copy" => two_port::copy(&data)?,
+        "trl" => two_port::multiline_trl(&data)?,
+        "read" => two_port::read_touchstone(&data)?,
+        "write" => two_port::write_touchstone(&data)?,
+        "job" => two_port::whole_job(&data, program)?,
         "lsf" | "lsf-long" => linearization(&data)?,
         "deconvolve" => deconvolution(&data)?,
         _ => return Err(format!("there is no row named {row}").into()),
@@ -48,19 +54,6 @@ fn main() -> Result<()> {
     data.write("result", &result)?;
     println!("{:e}", time.as_secs_f64());
     Ok(())
-}
-
-fn solt_solve(data: &Data) -> Result<Outcome> {
-    let (port1, port2, thru) = (data.standards(1)?, data.standards(2)?, Thru::new(data.raw("raw-thru")?));
-    let (time, calibration) = best(|| solt(black_box(&port1), &port2, &thru))?;
-    Ok((time, flatten(&calibration.correct(&data.raw("raw-device")?)?)))
-}
-
-fn correction(data: &Data) -> Result<Outcome> {
-    let calibration = solt(&data.standards(1)?, &data.standards(2)?, &Thru::new(data.raw("raw-thru")?))?;
-    let raw = data.raw("raw-device")?;
-    let (time, device) = best(|| calibration.correct(black_box(&raw)))?;
-    Ok((time, flatten(&device)))
 }
 
 fn linearization(data: &Data) -> Result<Outcome> {
@@ -112,10 +105,6 @@ fn best<T, E>(mut work: impl FnMut() -> std::result::Result<T, E>) -> std::resul
     }
 }
 
-fn flatten(network: &Network) -> Vec<Complex64> {
-    network.traces().flat_map(|(_, _, trace)| trace).copied().collect()
-}
-
 /// The directory that both sides share.
 struct Data(PathBuf);
 
@@ -143,12 +132,5 @@ impl Data {
 
     fn raw(&self, name: &str) -> Result<Raw<Network>> {
         Ok(Raw::new(self.network(name)?)?)
-    }
-
-    fn standards(&self, port: usize) -> Result<Vec<MeasuredStandard>> {
-        let measured = |name| -> Result<_> {
-            Ok(Standard::from_data(self.network(name)?).measured(self.raw(&format!("raw-{name}-{port}"))?))
-        };
-        ["short", "open", "load"].into_iter().map(measured).collect()
     }
 }

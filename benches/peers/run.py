@@ -29,16 +29,17 @@ def prepare_python(existing: Path | None) -> Path:
     return python
 
 
-def build_rfcal() -> str:
-    """The path of the bench target's executable."""
-    command = ["cargo", "bench", "--workspace", "--bench", "peers", "--no-run"]
-    command.append("--message-format=json-render-diagnostics")
+def build_rfcal() -> list[str]:
+    """The paths of the bench target's executable and of the program."""
+    command = ["cargo", "build", "--release", "--workspace", "--bins"]
+    command += ["--bench", "peers", "--message-format=json-render-diagnostics"]
     output = subprocess.check_output(command, cwd=ROOT, text=True)
-    return next(
-        str(message["executable"])
+    built = {
+        message["target"]["name"]: str(message["executable"])
         for message in map(json.loads, output.splitlines())
-        if message.get("executable") and message["target"]["name"] == "peers"
-    )
+        if message.get("executable")
+    }
+    return [built["peers"], built["rfcal"]]
 
 
 def main() -> int:
@@ -52,7 +53,7 @@ def main() -> int:
     environment |= {f"{library}_NUM_THREADS": "1" for library in THREAD_LIMITS}
     try:
         python = prepare_python(arguments.venv)
-        command = [str(python), str(HERE / "compare.py"), build_rfcal()]
+        command = [str(python), str(HERE / "compare.py"), *build_rfcal()]
         return subprocess.call([*command, *arguments.rows], env=environment)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"error: {error}")
