@@ -39,7 +39,7 @@ impl Band {
     /// The frequencies of a record's bins in band.
     ///
     /// # Errors
-    /// If the padded length is below the record's or above 2²⁸, or the band holds no bin but 0 Hz.
+    /// If the padded length is below the record's or above 2²⁸, or the band ends below the unpadded record's first bin.
     pub fn bins(self, record: &TimeRecord) -> Result<Grid> {
         let length = self.length(record);
         if !(record.samples()..=MOST_SAMPLES).contains(&length) {
@@ -49,8 +49,10 @@ impl Band {
         let all = fourier::bins(length, record.step_s())?;
         let Some(limit) = self.limit else { return Ok(all) };
         let count = all.position(limit).map_or_else(|| all.hz().partition_point(|&hz| hz <= limit.hz()), |bin| bin + 1);
-        if count < 2 {
-            return Err(Error::invalid("the bandwidth", limit, format!("at least the first bin, {}", all.at(1))));
+        // Padding adds no resolution, so a narrower band holds nothing but the record's mean.
+        if count < 2 || count.saturating_mul(record.samples()) < length {
+            let first = all.at(1) * (length as f64 / record.samples() as f64);
+            return Err(Error::invalid("the bandwidth", limit, format!("at least the record's first bin, {first}")));
         }
         Grid::from_hz(all.hz()[..count].iter().copied())
     }
