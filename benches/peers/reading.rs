@@ -20,7 +20,7 @@ const FILES: [&str; 5] = ["network.s2p", "waves.csv", "record.csv", "loads.mdf",
 const WAVES: [&str; 5] = ["frequency_hz", "a1", "b1", "a2", "b2"];
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 const MOST_GROWTH: f64 = 12.0;
-const RUNS: usize = 5;
+const RUNS: usize = 7;
 
 pub(crate) fn compare() -> Result<()> {
     let folders = [tempfile::tempdir()?, tempfile::tempdir()?];

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -127,10 +128,13 @@ def write_touchstone(directory: Path, points: int) -> Job:
     """Each side's file is read back by the other."""
     sweep = CoaxialSweeps(directory, points).raw_device
     sweep.write_touchstone(directory / "peer.s2p")
-    return Job(
-        lambda: sweep.write_touchstone(directory / "peer.s2p"),
-        lambda _: flatten(skrf.Network(directory / "rfcal.s2p")),
-    )
+
+    def work() -> tempfile.TemporaryDirectory[str]:
+        folder = tempfile.TemporaryDirectory()
+        sweep.write_touchstone(Path(folder.name) / "peer.s2p")
+        return folder
+
+    return Job(work, lambda _: flatten(skrf.Network(directory / "rfcal.s2p")))
 
 
 def whole_job(directory: Path, points: int) -> Job:

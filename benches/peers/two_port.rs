@@ -1,5 +1,6 @@
 //! The rows on a network analyzer's sweeps.
 
+use std::fs;
 use std::hint::black_box;
 use std::process::Command;
 
@@ -72,17 +73,25 @@ pub(crate) fn read_touchstone(data: &Data) -> Result<Outcome> {
     Ok((time, flatten(&sweep)))
 }
 
-/// Each side's file is read back by the other.
+/// Each run writes a new file, since replacing one makes some file systems wait for the disk. Each side's file
+/// is read back by the other.
 pub(crate) fn write_touchstone(data: &Data) -> Result<Outcome> {
     let sweep = data.network("raw-device")?;
-    let (time, ()) = best(|| black_box(&sweep).write(data.0.join("rfcal.s2p")))?;
+    let (time, folder) = best(|| -> Result<_> {
+        let folder = tempfile::tempdir_in(&data.0)?;
+        black_box(&sweep).write(folder.path().join("rfcal.s2p"))?;
+        Ok(folder)
+    })?;
+    fs::rename(folder.path().join("rfcal.s2p"), data.0.join("rfcal.s2p"))?;
     Ok((time, flatten(&Network::read(data.0.join("peer.s2p"))?)))
 }
 
 pub(crate) fn whole_job(data: &Data, program: &str) -> Result<Outcome> {
-    let (time, ()) = best(|| -> Result<()> {
-        let output = Command::new(program).args(["vna", "job.toml", "--out", "out"]).current_dir(&data.0).output()?;
-        if output.status.success() { Ok(()) } else { Err(String::from_utf8(output.stderr)?.into()) }
+    let (time, folder) = best(|| -> Result<_> {
+        let folder = tempfile::tempdir_in(&data.0)?;
+        let output =
+            Command::new(program).arg("vna").arg(data.0.join("job.toml")).arg("--out").arg(folder.path()).output()?;
+        if output.status.success() { Ok(folder) } else { Err(String::from_utf8(output.stderr)?.into()) }
     })?;
-    Ok((time, flatten(&Network::read(data.0.join("out/dut.s2p"))?)))
+    Ok((time, flatten(&Network::read(folder.path().join("dut.s2p"))?)))
 }

@@ -36,11 +36,17 @@ pub(crate) fn scaled(value: f64, exponent: i32) -> f64 {
     if exponent == 0 {
         return value;
     }
-    let factor = 10f64.powi(exponent.abs());
+    // `powi` and `round` are library calls, and this runs for every row.
+    let factor = match exponent.abs() {
+        3 => 1e3,
+        6 => 1e6,
+        9 => 1e9,
+        other => 10f64.powi(other),
+    };
     if exponent < 0 {
         return value / factor;
     }
-    let whole = (value * factor).round();
+    let whole = (value * factor + 0.5f64.copysign(value)) as i64 as f64;
     if whole / factor == value { whole } else { value * factor }
 }
 

@@ -255,7 +255,9 @@ impl Parser<'_> {
         let count = self.record.len() - before;
         let decibels = self.contents.header.options.format == Format::DecibelAngle;
         let is_allowed = |value: f64| value.is_finite() || (decibels && value == f64::NEG_INFINITY);
-        if let Some(value) = self.record[before..].iter().find(|&&value| !is_allowed(value)) {
+        // Without an early exit the usual case vectorises.
+        let all_finite = self.record[before..].iter().fold(true, |all, value| all & value.is_finite());
+        if !all_finite && let Some(value) = self.record[before..].iter().find(|&&value| !is_allowed(value)) {
             return Err(self.error(line, value, "a finite number"));
         }
         if count == 0 {
