@@ -185,26 +185,32 @@ pub struct LeastSquares {
     pub conditioning: f64,
 }
 
-/// A column of a design is a combination of those before it, or there are too few rows to tell.
+/// Why a least-squares problem has no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("column {column} of the design depends on the columns before it")]
 #[non_exhaustive]
-pub struct DependentColumn {
-    /// The first such column, from 0.
-    pub column: usize,
+pub enum Unsolvable {
+    /// The first column of the design, from 0, that is a combination of those before it, or has too few rows to tell.
+    #[error("column {0} of the design depends on the columns before it")]
+    DependentColumn(usize),
+    /// A row of the observations, from 0, that holds an infinity or a NaN.
+    #[error("row {0} of the observations is not finite")]
+    NotFinite(usize),
 }
 
 impl LeastSquares {
     /// Solves for every column of `observed` with one factorisation.
     ///
     /// # Errors
-    /// If less than the share `tolerance` of a column's length is independent of the columns before it.
-    pub fn solve(design: &Matrix<f64>, observed: &Matrix<f64>, tolerance: f64) -> Result<Self, DependentColumn> {
+    /// If an observation is not finite, or less than the share `tolerance` of a column's length is independent of the columns before it.
+    pub fn solve(design: &Matrix<f64>, observed: &Matrix<f64>, tolerance: f64) -> Result<Self, Unsolvable> {
+        if let Some(entry) = observed.by_columns.iter().position(|entry| !entry.is_finite()) {
+            return Err(Unsolvable::NotFinite(entry % observed.rows));
+        }
         let unknowns = design.columns;
         let length = |column: usize| design.column(column).iter().map(|x| x * x).sum::<f64>().sqrt();
         let lengths: Vec<f64> = (0..unknowns).map(length).collect();
         if let Some(column) = (0..unknowns).find(|&k| k >= design.rows || !lengths[k].is_normal()) {
-            return Err(DependentColumn { column });
+            return Err(Unsolvable::DependentColumn(column));
         }
         let scales: Vec<f64> = lengths.iter().map(|length| length.recip()).collect();
         let scaled = Matrix::from_fn(design.rows, unknowns, |row, column| design[(row, column)] * scales[column]);
@@ -212,7 +218,7 @@ impl LeastSquares {
         let triangle = factors.thin_R();
         // faer skips a dependent column, which leaves a zero on the diagonal from there on.
         if let Some(column) = (0..unknowns).find(|&k| triangle[(k, k)].abs() <= tolerance) {
-            return Err(DependentColumn { column });
+            return Err(Unsolvable::DependentColumn(column));
         }
         let solution = factors.solve_lstsq(observed.view());
         let inverse = triangle.partial_piv_lu().inverse();

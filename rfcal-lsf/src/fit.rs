@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use rfcal_core::linalg::LeastSquares;
+use rfcal_core::linalg::{LeastSquares, Unsolvable};
 use rfcal_core::{Complex64, Matrix, PortWaves, Warning, WarningKind};
 
 use crate::forms::from_g_h;
@@ -131,8 +131,10 @@ impl Fit {
         let observed = Matrix::from_fn(count, 2 * size, |row, k| {
             Term { place: k / 2, imaginary: k % 2 == 1 }.of(records.b[(row, k / 2)] - centre[k / 2].b)
         });
-        let solved = LeastSquares::solve(&design, &observed, DEPENDENT)
-            .map_err(|dependent| Error::DependentProbes { tone: records.tones[terms[dependent.column].place] })?;
+        let solved = LeastSquares::solve(&design, &observed, DEPENDENT).map_err(|why| match why {
+            Unsolvable::DependentColumn(column) => Error::DependentProbes { tone: records.tones[terms[column].place] },
+            _ => rfcal_core::Error::invalid("the outgoing waves", "numbers that overflow", "waves in √W").into(),
+        })?;
         conditioning = conditioning.max(solved.conditioning);
 
         let mut warnings = Vec::new();

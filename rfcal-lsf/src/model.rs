@@ -1,7 +1,7 @@
 //! Linearizations over a grid of operating points.
 
 use rfcal_core::files::Storable;
-use rfcal_core::linalg::LeastSquares;
+use rfcal_core::linalg::{LeastSquares, Unsolvable};
 use rfcal_core::{Complex64, Error as CoreError, Matrix};
 use serde::{Deserialize, Serialize};
 
@@ -210,14 +210,16 @@ impl Model {
             slopes.extend(here.iter().zip(misses(&moved)).map(|(here, there)| (here - there) / step));
         }
         let design = Matrix::from_columns(here.len(), free.len(), slopes)?;
-        let solved =
-            LeastSquares::solve(&design, &Matrix::from_columns(here.len(), 1, here)?, 1e-6).map_err(|dependent| {
-                CoreError::invalid(
-                    &self.axes[free[dependent.column]].name,
+        let solved = LeastSquares::solve(&design, &Matrix::from_columns(here.len(), 1, here)?, 1e-6).map_err(
+            |why| match why {
+                Unsolvable::DependentColumn(column) => CoreError::invalid(
+                    &self.axes[free[column]].name,
                     "an axis that moves no incident wave",
                     "a fixed value for it",
-                )
-            })?;
+                ),
+                _ => CoreError::invalid("the incident waves", "a number that is not finite", "waves in √W"),
+            },
+        )?;
         Ok(solved.solution.entries().to_vec())
     }
 }

@@ -1,6 +1,6 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
-use rfcal_core::linalg::LeastSquares;
+use rfcal_core::linalg::{LeastSquares, Unsolvable};
 use rfcal_core::{Complex64, Matrix, principal_root};
 
 use crate::support::{assert_close, c, phasor, seeded};
@@ -40,7 +40,7 @@ proptest! {
             let design = Matrix::from_fn(rows, 5, |row, column| {
                 if column == dependent { first * free(row, 0) + previous * free(row, column - 1) } else { free(row, column) }
             });
-            assert_eq!(LeastSquares::solve(&design, &observed, 1e-9).unwrap_err().column, dependent);
+            assert_eq!(LeastSquares::solve(&design, &observed, 1e-9).unwrap_err(), Unsolvable::DependentColumn(dependent));
         }
     }
 }
@@ -61,7 +61,16 @@ fn conditioning_is_one_over_the_sine_between_two_columns() {
 #[test]
 fn too_few_rows_and_singular_matrices_have_no_solution() {
     let wide = Matrix::from_columns(2, 3, vec![1.0, 0.0, 0.0, 1.0, 1.0, 1.0]).unwrap();
-    assert_eq!(LeastSquares::solve(&wide, &wide, 1e-9).unwrap_err().column, 2);
+    assert_eq!(LeastSquares::solve(&wide, &wide, 1e-9).unwrap_err(), Unsolvable::DependentColumn(2));
     let singular = Matrix::<f64>::from_columns(2, 2, vec![0.1, 0.3, 0.2, 0.6]).unwrap();
     assert_eq!(singular.solve(&singular), None);
+}
+
+#[test]
+fn observations_that_are_not_finite_are_refused() {
+    for bad in [f64::NAN, f64::NEG_INFINITY] {
+        let observed = Matrix::from_fn(3, 2, |row, column| if (row, column) == (2, 1) { bad } else { 1.0 });
+        let refusal = LeastSquares::solve(&Matrix::from_fn(3, 1, |_, _| 1.0), &observed, 1e-9).unwrap_err();
+        assert_eq!(refusal, Unsolvable::NotFinite(2));
+    }
 }
