@@ -150,6 +150,11 @@ impl LinearMap for SampleNoise {
         self.gain.iter().enumerate().flat_map(parts).collect()
     }
 
+    fn multiplied(&self, factors: &[Complex64]) -> Option<Arc<dyn LinearMap>> {
+        let gain = self.gain.iter().zip(factors).map(|(gain, factor)| gain * factor).collect();
+        self.samples.is_none().then(|| Arc::new(Self { gain, ..self.clone() }) as _)
+    }
+
     fn add_covariance(&self, covariance: &mut Matrix<f64>) {
         let size = self.components();
         let column_of =

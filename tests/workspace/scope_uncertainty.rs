@@ -141,6 +141,7 @@ proptest! {
         prop_assert!(waveform.value().values().iter().zip(dense.value().values()).all(|(a, b)| (a - b).abs() < 1e-12));
         agree(&waveform, &dense);
         agree(&case.correction().spectrum(&case.records[1]).unwrap(), &propagate(|at| case.plain_spectrum(at)).unwrap());
+        agree(&case.correction().spectrum(&case.records[1]).unwrap().polar().unwrap(), &propagate(|at| case.plain_spectrum(at)).unwrap().polar().unwrap());
         let product = |record: &TimeRecord| Ok::<_, Error>(record.values()[1] * record.values()[4]);
         let few = waveform.through(&[1, 4], product).unwrap().standard();
         prop_assert!((few / dense.map(product).unwrap().standard() - 1.0).abs() < 1e-4);

@@ -81,6 +81,12 @@ pub trait LinearMap: Any + Debug + Send + Sync {
     /// The variance of each component, for sources of unit variance.
     fn variances(&self) -> Vec<f64>;
 
+    /// For components that are pairs of real and imaginary parts: the map with each pair multiplied by its factor, if
+    /// that is as cheap as this one. Without it, [`polar`](super::Uncertain::polar) takes a run for each source.
+    fn multiplied(&self, _factors: &[crate::Complex64]) -> Option<Arc<dyn LinearMap>> {
+        None
+    }
+
     /// Adds the covariance of the components to a square matrix.
     fn add_covariance(&self, covariance: &mut Matrix<f64>) {
         let size = self.components();

@@ -1,6 +1,8 @@
 //! Magnitude and phase, beside real and imaginary parts.
 
-use super::{Components, Quantity, Uncertain};
+use std::sync::Arc;
+
+use super::{Components, Effect, LinearMap, Mechanism, Quantity, Uncertain};
 use crate::{Complex64, Error, Grid, Result, Trace};
 
 /// A trace as magnitudes and phases. Its components are all the magnitudes, then all the phases.
@@ -57,6 +59,45 @@ impl Polar {
     }
 }
 
+/// A map onto magnitudes and phases, from one onto each value's relative change `d|z|/|z| + j·dφ`.
+#[derive(Debug)]
+struct PolarMap {
+    relative: Arc<dyn LinearMap>,
+    magnitude: Vec<f64>,
+}
+
+impl PolarMap {
+    /// Turns pairs into magnitudes and then phases. Changes have the `power` 1, and variances 2.
+    fn arranged(&self, pairs: &[f64], power: i32) -> Vec<f64> {
+        let magnitudes = pairs.iter().step_by(2).zip(&self.magnitude).map(|(share, size)| share * size.powi(power));
+        magnitudes.chain(pairs.iter().skip(1).step_by(2).copied()).collect()
+    }
+}
+
+impl LinearMap for PolarMap {
+    fn sources(&self) -> usize {
+        self.relative.sources()
+    }
+
+    fn components(&self) -> usize {
+        self.relative.components()
+    }
+
+    fn apply(&self, sources: &[f64]) -> Vec<f64> {
+        self.arranged(&self.relative.apply(sources), 1)
+    }
+
+    fn transpose(&self, weights: &[f64]) -> Vec<f64> {
+        let points = self.magnitude.len();
+        let pairs: Vec<f64> = (0..points).flat_map(|k| [weights[k] * self.magnitude[k], weights[points + k]]).collect();
+        self.relative.transpose(&pairs)
+    }
+
+    fn variances(&self) -> Vec<f64> {
+        self.arranged(&self.relative.variances(), 2)
+    }
+}
+
 impl Uncertain<Trace> {
     /// The same in magnitude and phase. Where the magnitude is no larger than its uncertainty, the
     /// first order is poor, and only Monte Carlo describes them.
@@ -64,7 +105,20 @@ impl Uncertain<Trace> {
     /// # Errors
     /// As [`propagate`](super::propagate).
     pub fn polar(&self) -> Result<Uncertain<Polar>> {
-        self.map_pointwise(|trace| Ok(Polar::near(trace, &self.value)))
+        let mapped: Vec<Mechanism> =
+            self.mechanisms.iter().filter_map(|mechanism| self.mapped_to_polar(mechanism)).collect();
+        let others = self.clone().retaining(|own| mapped.iter().all(|done| done.identity() != own.identity()));
+        others.map_pointwise::<_, Error>(|trace| Ok(Polar::near(trace, &self.value)))?.with(mapped)
+    }
+
+    fn mapped_to_polar(&self, mechanism: &Mechanism) -> Option<Mechanism> {
+        let Effect::Mapped(map) = mechanism.effect() else { return None };
+        let values = self.value.values().iter();
+        let inverses: Option<Vec<_>> =
+            values.clone().map(|value| value.norm_sqr().is_normal().then(|| value.inv())).collect();
+        let map =
+            PolarMap { relative: map.multiplied(&inverses?)?, magnitude: values.map(|value| value.norm()).collect() };
+        Some(mechanism.with_effect(Effect::Mapped(Arc::new(map))))
     }
 }
 
