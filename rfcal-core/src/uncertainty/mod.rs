@@ -68,6 +68,13 @@ fn each<I: Sync, T: Send>(items: &[I], work: impl Fn(&I) -> T + Send + Sync) -> 
     items.iter().map(work).collect()
 }
 
+fn each_mut<I: Send>(items: &mut [I], work: impl Fn(&mut I) + Send + Sync) {
+    #[cfg(feature = "rayon")]
+    rayon::iter::ParallelIterator::for_each(rayon::iter::IntoParallelRefMutIterator::par_iter_mut(items), work);
+    #[cfg(not(feature = "rayon"))]
+    items.iter_mut().for_each(work);
+}
+
 /// A value, and the mechanisms that make it uncertain. `Uncertain::from(value)` has none yet.
 #[derive(Clone, Debug)]
 pub struct Uncertain<T> {

@@ -4,11 +4,44 @@ use std::fmt;
 
 use super::draw::Position;
 use super::quantile::Quantile;
-use super::{Draw, Identity, Quantity, each, quantity};
+use super::{Draw, Identity, Quantity, each, each_mut, quantity};
 use crate::{Error, Result};
 
 /// Draws run in batches of about this many components, which bounds the memory.
 const BATCH_COMPONENTS: usize = 1 << 22;
+
+/// A thread takes the statistics of this many components at a time, which stay in its cache.
+const BLOCK_COMPONENTS: usize = 128;
+
+/// The running statistics of some neighbouring components.
+struct Block {
+    first: usize,
+    count: f64,
+    mean: Vec<f64>,
+    squares: Vec<f64>,
+    /// The lower and the upper end of each interval, if any.
+    tails: Vec<[Quantile; 2]>,
+}
+
+impl Block {
+    fn new(first: usize, size: usize, coverage: Option<f64>) -> Self {
+        let tails = coverage.map(|p| vec![[(1.0 - p) / 2.0, (1.0 + p) / 2.0].map(Quantile::new); size]);
+        Self { first, count: 0.0, mean: vec![0.0; size], squares: vec![0.0; size], tails: tails.unwrap_or_default() }
+    }
+
+    fn push(&mut self, draw: &[f64]) {
+        let values = &draw[self.first..];
+        self.count += 1.0;
+        for ((mean, squares), value) in self.mean.iter_mut().zip(&mut self.squares).zip(values) {
+            let before = value - *mean;
+            *mean += before / self.count;
+            *squares += before * (value - *mean);
+        }
+        for (tails, &value) in self.tails.iter_mut().zip(values) {
+            tails.iter_mut().for_each(|tail| tail.push(value));
+        }
+    }
+}
 
 /// A seeded run of random draws. Its result depends on the seed alone, not on the number of threads, and
 /// its memory does not grow with the draws unless they are kept.
@@ -81,43 +114,36 @@ impl<'a> MonteCarlo<'a> {
         }
         let nominal = function(&Draw::nominal())?;
         let size = quantity::read(nominal.clone()).len();
-        let (mut mean, mut squares) = (vec![0.0; size], vec![0.0; size]);
-        let mut tails =
-            self.coverage.map(|p| [(1.0 - p) / 2.0, (1.0 + p) / 2.0].map(|tail| vec![Quantile::new(tail); size]));
+        let block = |first: usize| Block::new(first, BLOCK_COMPONENTS.min(size - first), self.coverage);
+        let mut blocks: Vec<Block> = (0..size).step_by(BLOCK_COMPONENTS).map(block).collect();
         let (mut count, mut failed, mut first_failure, mut draws) = (0.0, 0, None, Vec::new());
         let seed = Identity(0).mixed(self.seed);
         let attempt = |&draw: &usize| -> Result<Vec<f64>, String> {
             let result =
                 function(&Draw(Position::Random(seed.mixed(draw as u64)))).map_err(|error| error.to_string())?;
             let usable = |components: &Vec<f64>| components.len() == size && components.iter().all(|x| x.is_finite());
-            Some(quantity::read(result)).filter(usable).ok_or_else(|| "a result is missing or not finite".into())
+            Some(quantity::read_expecting(result, size))
+                .filter(usable)
+                .ok_or_else(|| "a result is missing or not finite".into())
         };
 
         let batch = (BATCH_COMPONENTS / size.max(1)).clamp(4, 256);
         for first in (0..self.draws).step_by(batch) {
             let numbers: Vec<usize> = (first..self.draws.min(first + batch)).collect();
-            // The sums run in the order of the draws, whoever computed them.
+            let mut good = Vec::new();
             for outcome in each(&numbers, attempt) {
-                let components = match outcome {
-                    Ok(components) => components,
+                match outcome {
+                    Ok(components) => good.push(components),
                     Err(why) => {
                         failed += 1;
                         first_failure.get_or_insert(why);
-                        continue;
                     }
-                };
-                count += 1.0;
-                for ((mean, squares), value) in mean.iter_mut().zip(&mut squares).zip(&components) {
-                    let before = value - *mean;
-                    *mean += before / count;
-                    *squares += before * (value - *mean);
                 }
-                tails
-                    .iter_mut()
-                    .flatten()
-                    .for_each(|tail| tail.iter_mut().zip(&components).for_each(|(tail, &value)| tail.push(value)));
-                draws.extend(self.keep.then(|| quantity::replaced(&nominal, &components)));
             }
+            count += good.len() as f64;
+            // Each component's sums run in the order of the draws, whoever computed them.
+            each_mut(&mut blocks, |block| good.iter().for_each(|components| block.push(components)));
+            draws.extend(good.iter().filter(|_| self.keep).map(|components| quantity::replaced(&nominal, components)));
             self.progress.iter().for_each(|report| report(first + numbers.len()));
         }
         if count < 2.0 {
@@ -130,9 +156,13 @@ impl<'a> MonteCarlo<'a> {
             .into());
         }
         let shaped = |components: Vec<f64>| quantity::replaced(&nominal, &components);
-        let standard = shaped(squares.iter().map(|squares| (squares / (count - 1.0)).sqrt()).collect());
-        let interval =
-            tails.map(|tails| tails.map(|tail| shaped(tail.iter().map(Quantile::estimate).collect())).into());
+        let mean = blocks.iter().flat_map(|block| &block.mean).copied().collect();
+        let squares = blocks.iter().flat_map(|block| &block.squares);
+        let standard = shaped(squares.map(|squares| (squares / (count - 1.0)).sqrt()).collect());
+        let end = |side: usize| {
+            shaped(blocks.iter().flat_map(|block| &block.tails).map(|tails| tails[side].estimate()).collect())
+        };
+        let interval = self.coverage.map(|_| (end(0), end(1)));
         Ok(Simulated { mean: shaped(mean), standard, interval, draws, failed, first_failure, nominal })
     }
 }
