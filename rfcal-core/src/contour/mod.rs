@@ -18,6 +18,8 @@ mod mesh;
 mod patch;
 mod peak;
 
+use std::sync::OnceLock;
+
 use crate::Result;
 use mesh::Mesh;
 use patch::Patch;
@@ -31,7 +33,8 @@ type Position = [f64; 2];
 #[derive(Clone, Debug)]
 pub struct Surface {
     mesh: Mesh,
-    slopes: Vec<[f64; 2]>,
+    /// At each point. The maximum needs none, and they cost more than it does.
+    slopes: OnceLock<Vec<[f64; 2]>>,
 }
 
 /// A line along which a [`Surface`] has one value.
@@ -68,9 +71,12 @@ impl Surface {
     /// # Errors
     /// If a number is not finite, there are fewer than three distinct positions, or all lie on one line.
     pub fn new(what: &str, points: impl IntoIterator<Item = ([f64; 2], f64)>) -> Result<Self> {
-        let mesh = Mesh::new(what, points.into_iter().collect())?;
-        let slopes = (0..mesh.positions.len()).map(|point| fit::slope_at(&mesh, point)).collect();
-        Ok(Self { mesh, slopes })
+        Ok(Self { mesh: Mesh::new(what, points.into_iter().collect())?, slopes: OnceLock::new() })
+    }
+
+    fn slopes(&self) -> &[[f64; 2]] {
+        self.slopes
+            .get_or_init(|| (0..self.mesh.positions.len()).map(|point| fit::slope_at(&self.mesh, point)).collect())
     }
 
     /// The value at `position`, or `None` outside the measured region.

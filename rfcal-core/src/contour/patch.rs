@@ -12,7 +12,7 @@ pub(super) struct Patch {
 
 impl Patch {
     pub(super) fn new(surface: &Surface, points: [usize; 3]) -> Self {
-        let Surface { mesh, slopes } = surface;
+        let (mesh, slopes) = (&surface.mesh, surface.slopes());
         let corners = points.map(|point| mesh.positions[point]);
         let controls = points.map(|point| {
             let steps = corners.map(|corner| offset(mesh.positions[point], corner));
