@@ -29,7 +29,7 @@ impl BarChart {
         self
     }
 
-    pub(crate) fn draw(&self) -> Canvas {
+    pub(crate) fn draw(&self, _panels: usize) -> Canvas {
         let names = self.bars.iter().map(|(name, _)| Font::TICK.width(name)).fold(20.0, f64::max).min(NAME_ROOM);
         let bottom = TOP + ROW_HEIGHT * self.bars.len().max(1) as f64;
         let area = Area { left: names + 22.0, top: TOP, right: PANEL_WIDTH - 72.0, bottom };

@@ -1,7 +1,5 @@
 //! Drawing in pixels, with y pointing down. All text passes through here.
 
-use std::fmt::Write;
-
 use svg::Node;
 use svg::node::element::{Circle, Group, Path, Rectangle, Text};
 
@@ -170,19 +168,46 @@ pub(crate) fn polygon(points: &[Point], colour: &str) -> Path {
     Path::new().set("d", outline(points)).set("fill", colour)
 }
 
+/// Many rectangles of one colour, as one path.
+pub(crate) fn tiles(areas: &[Area], colour: &str) -> Path {
+    let mut data = String::new();
+    for Area { left, top, right, bottom } in areas {
+        for (separator, pixels) in [('M', left), (',', top), ('H', right), ('V', bottom), ('H', left)] {
+            push_pixels(&mut data, separator, *pixels);
+        }
+    }
+    Path::new().set("d", data).set("fill", colour)
+}
+
 /// Path data. A point between two gaps gets no length, which a round cap shows as a dot.
 fn outline(points: &[Point]) -> String {
     let mut data = String::new();
     for run in points.split(|point| !is_finite(point)) {
         for (index, [x, y]) in run.iter().enumerate() {
-            // Writing to a string cannot fail.
-            let _ = write!(data, "{}{x:.1},{y:.1}", if index == 0 { 'M' } else { ' ' });
+            push_pixels(&mut data, if index == 0 { 'M' } else { ' ' }, *x);
+            push_pixels(&mut data, ',', *y);
         }
         if run.len() == 1 {
             data.push_str("h0");
         }
     }
     data
+}
+
+/// Appends a separator and a number with one decimal, several times as fast as `{:.1}`.
+fn push_pixels(data: &mut String, separator: char, pixels: f64) {
+    fn push_digits(data: &mut String, number: u64) {
+        if number >= 10 {
+            push_digits(data, number / 10);
+        }
+        data.push(char::from(b'0' + (number % 10) as u8));
+    }
+    let tenths = (pixels.abs() * 10.0 + 0.5) as u64;
+    data.push(separator);
+    data.extend((pixels < 0.0).then_some('-'));
+    push_digits(data, tenths / 10);
+    data.push('.');
+    push_digits(data, tenths % 10);
 }
 
 fn rounded(pixels: f64) -> f64 {

@@ -130,6 +130,7 @@ impl Chart {
 
     /// Colours the cell around `(xs[i], ys[j])` by `value(i, j)`, and adds a colour bar. A cell without a
     /// finite value stays blank. A chart has one heat map, on its left axis and behind its series.
+    /// Beyond 128 by 128 cells it is drawn in blocks, each with its highest value, or with a dip that stands out.
     pub fn heat_map(
         mut self,
         name: impl ToString,
@@ -165,7 +166,7 @@ impl Chart {
         colours.next().filter(|first| self.right.is_some() && colours.all(|other| other == *first)).unwrap_or(INK)
     }
 
-    pub(crate) fn draw(&self) -> Canvas {
+    pub(crate) fn draw(&self, panels: usize) -> Canvas {
         let margin = if self.heat_map.is_some() { 0.0 } else { 0.05 };
         let mut x = self.x.range(self.extent(false).chain(self.extent(true)).map(|[x, _]| x), 0.6 * margin);
         let mut y = self.left.range(self.extent(false).map(|[_, y]| y), margin);
@@ -196,11 +197,11 @@ impl Chart {
             scale.draw_right(&mut canvas, area, self.axis_colour(true));
         }
         if let Some(map) = &self.heat_map {
-            map.draw(&mut canvas, |point| to_pixel((&self.left, y), point));
+            map.draw(&mut canvas, panels, |point| to_pixel((&self.left, y), point));
             map.draw_bar(&mut canvas, Area { right: area.right + right_room, ..area });
         }
         canvas.frame(area);
-        self.series.draw(&mut canvas, area, Vec::new(), |series, point| {
+        self.series.draw(&mut canvas, area, panels, Vec::new(), |series, point| {
             to_pixel(right.filter(|_| series.on_right).unwrap_or((&self.left, y)), point)
         });
         legend::draw(&mut canvas, &self.series.all);

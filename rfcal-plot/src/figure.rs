@@ -67,9 +67,9 @@ impl Figure {
     /// The figure as an SVG document.
     pub fn to_svg(&self) -> String {
         let draw = |panel: &Panel| match &panel.0 {
-            Content::Chart(chart) => chart.draw(),
-            Content::Smith(chart) => chart.draw(),
-            Content::Bars(chart) => chart.draw(),
+            Content::Chart(chart) => chart.draw(self.panels.len()),
+            Content::Smith(chart) => chart.draw(self.panels.len()),
+            Content::Bars(chart) => chart.draw(self.panels.len()),
         };
         document(&self.title, self.panels.iter().map(draw).collect(), self.columns)
     }
@@ -88,7 +88,7 @@ macro_rules! stand_alone {
         impl $chart {
             /// The chart as an SVG document.
             pub fn to_svg(&self) -> String {
-                document("", vec![self.draw()], 1)
+                document("", vec![self.draw(1)], 1)
             }
 
             /// Writes the chart to an SVG file, whole or not at all.

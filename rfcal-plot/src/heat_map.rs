@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use svg::node::element::Group;
 
 use crate::axis::{Axis, Range, Scale};
-use crate::canvas::{Area, Canvas, GAP, INK, Point, polygon, rectangle};
+use crate::canvas::{Area, Canvas, INK, Point, is_finite, rectangle, tiles};
 
 /// Samples of viridis, whose lightness rises evenly.
 const RAMP: [[u8; 3]; 9] = [
@@ -20,34 +20,61 @@ const RAMP: [[u8; 3]; 9] = [
     [253, 231, 37],
 ];
 const SHADES: usize = 96;
+/// The cells that the panels of one figure share. It bounds the size of the file.
+const CELL_BUDGET: usize = 16_384;
+/// A block shows its lowest value if that lies this many times as far from its mean as the highest does.
+const DIP: f64 = 2.5;
 const BAR_GAP: f64 = 14.0;
 const BAR_WIDTH: f64 = 14.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct HeatMap {
     axis: Axis,
-    /// Two opposite corners and a value.
-    cells: Vec<([Point; 2], f64)>,
+    columns: Vec<[f64; 2]>,
+    rows: Vec<[f64; 2]>,
+    /// Row by row. A blank cell is NaN.
+    values: Vec<f64>,
 }
 
 impl HeatMap {
     pub(crate) fn new(axis: Axis, xs: &[f64], ys: &[f64], value: impl Fn(usize, usize) -> Option<f64>) -> Self {
-        let (columns, mut cells) = (spans(xs), Vec::new());
-        for (row, [bottom, top]) in spans(ys) {
-            for &(column, [left, right]) in &columns {
-                let value = value(column, row).filter(|value| value.is_finite());
-                cells.extend(value.map(|value| ([[left, bottom], [right, top]], value)));
+        let ((across, columns), (up, rows)): ((Vec<_>, _), (Vec<_>, _)) =
+            (spans(xs).into_iter().unzip(), spans(ys).into_iter().unzip());
+        let cell = |column: usize, row: usize| value(column, row).filter(|value| value.is_finite()).unwrap_or(f64::NAN);
+        let values = up.iter().flat_map(|&row| across.iter().map(move |&column| cell(column, row))).collect();
+        Self { axis, columns, rows, values }
+    }
+
+    /// Two opposite corners and the value of each block of `width` by `height` cells that is not blank.
+    fn blocks(&self, [width, height]: [usize; 2]) -> impl Iterator<Item = ([Point; 2], f64)> {
+        let rows = self.rows.chunks(height).zip(self.values.chunks(height * self.columns.len().max(1)));
+        rows.flat_map(move |(rows, values)| {
+            self.columns.chunks(width).enumerate().filter_map(move |(block, columns)| {
+                let cells = values.chunks(self.columns.len()).flat_map(|row| &row[block * width..][..columns.len()]);
+                let corners = [[columns[0][0], rows[0][0]], [columns.last()?[1], rows.last()?[1]]];
+                Some((corners, outstanding(cells.copied().filter(|value| !value.is_nan()))?))
+            })
+        })
+    }
+
+    /// The smallest blocks, as width and height, of which there are at most `budget`.
+    fn block_size(&self, budget: usize) -> [usize; 2] {
+        let mut size = [1, 1];
+        loop {
+            let [across, up] = [self.columns.len().div_ceil(size[0]), self.rows.len().div_ceil(size[1])];
+            if across * up <= budget.max(1) {
+                return size;
             }
+            size[usize::from(up > across)] += 1;
         }
-        Self { axis, cells }
     }
 
     pub(crate) fn extent(&self) -> impl Iterator<Item = Point> {
-        self.cells.iter().flat_map(|(corners, _)| *corners)
+        self.blocks([1, 1]).flat_map(|(corners, _)| corners)
     }
 
     fn range(&self) -> Range {
-        self.axis.range(self.cells.iter().map(|(_, value)| *value), 0.0)
+        self.axis.range(self.values.iter().copied().filter(|value| !value.is_nan()), 0.0)
     }
 
     fn scale(&self) -> Scale {
@@ -60,20 +87,23 @@ impl HeatMap {
     }
 
     /// Draws the cells, one path for each shade.
-    pub(crate) fn draw(&self, canvas: &mut Canvas, to_pixel: impl Fn(Point) -> Point) {
+    pub(crate) fn draw(&self, canvas: &mut Canvas, panels: usize, to_pixel: impl Fn(Point) -> Point) {
         let range = self.range();
-        let mut outlines: BTreeMap<usize, Vec<Point>> = BTreeMap::new();
-        for (corners, value) in &self.cells {
-            let [[left, bottom], [right, top]] = corners.map(&to_pixel);
-            let shade = ((range.share(*value) * SHADES as f64) as usize).min(SHADES - 1);
-            let outline = outlines.entry(shade).or_default();
-            match outline.last_chunk_mut() {
+        let mut shades: BTreeMap<usize, Vec<Area>> = BTreeMap::new();
+        for (corners, value) in self.blocks(self.block_size(CELL_BUDGET / panels)) {
+            let corners = corners.map(&to_pixel);
+            if !corners.iter().all(is_finite) {
+                continue;
+            }
+            let [[left, bottom], [right, top]] = corners;
+            let areas = shades.entry(((range.share(value) * SHADES as f64) as usize).min(SHADES - 1)).or_default();
+            match areas.last_mut() {
                 // A cell joins its left neighbour if they have one shade.
-                Some([_, lower, upper, _, _]) if *lower == [left, bottom] => (lower[0], upper[0]) = (right, right),
-                _ => outline.extend([[left, bottom], [right, bottom], [right, top], [left, top], GAP]),
+                Some(last) if [last.right, last.bottom] == [left, bottom] => last.right = right,
+                _ => areas.push(Area { left, top, right, bottom }),
             }
         }
-        let paths = outlines.iter().map(|(shade, outline)| polygon(outline, &colour(*shade)));
+        let paths = shades.iter().map(|(shade, areas)| tiles(areas, &colour(*shade)));
         canvas.add(paths.fold(seamless(), Group::add));
     }
 
@@ -86,6 +116,15 @@ impl HeatMap {
         canvas.frame(bar);
         self.scale().draw_right(canvas, bar, INK);
     }
+}
+
+/// The highest value, or the lowest if it stands out. Taking whichever is farther would speckle an even slope.
+fn outstanding(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let [low, high, sum, count] = values
+        .map(|value| [value, value, value, 1.0])
+        .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1]), a[2] + b[2], a[3] + b[3]])?;
+    let mean = sum / count;
+    Some(if mean - low > DIP * (high - mean) { low } else { high })
 }
 
 /// Smoothed edges would let the background show between cells.

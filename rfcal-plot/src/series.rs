@@ -8,8 +8,11 @@ use crate::thin;
 pub(crate) const PALETTE: [&str; 8] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255"];
 const DASHES: [&str; 4] = ["none", "7 5", "1 4", "9 4 1 4"];
-/// The points that the parametric traces of one chart share. It bounds the size of the file.
-const POINT_BUDGET: usize = 20_000;
+/// The points that the long series of one chart share, and those of one figure. They bound the size of the file.
+const CHART_BUDGET: usize = 20_000;
+const FIGURE_BUDGET: usize = 48_000;
+/// A series of up to so many points is never thinned to fit a budget.
+const LEAST_BUDGET: usize = 200;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
@@ -121,12 +124,15 @@ impl SeriesList {
         &self,
         canvas: &mut Canvas,
         area: Area,
+        panels: usize,
         mut taken: Vec<Area>,
         to_pixel: impl Fn(&Series, Point) -> Point,
     ) {
         let pixels = |series: &Series| series.points.iter().map(|&point| to_pixel(series, point)).collect::<Vec<_>>();
-        let long = self.all.iter().filter(|series| series.points.len() > 1000).count();
-        let budget = (POINT_BUDGET / long.max(1)).clamp(2000, 12_000);
+        let paths =
+            |series: &Series| 1 + usize::from(matches!(series.kind, Kind::Band(_))) + usize::from(self.outlined);
+        let long: usize = self.all.iter().filter(|series| series.points.len() > LEAST_BUDGET).map(paths).sum();
+        let budget = (CHART_BUDGET.min(FIGURE_BUDGET / panels) / long.max(1)).clamp(LEAST_BUDGET, 12_000);
 
         for series in self.all.iter().filter(|series| matches!(series.kind, Kind::Band(_))) {
             // On a log axis, a band that reaches zero runs to the bottom of the plot.
@@ -135,7 +141,7 @@ impl SeriesList {
                 [to_pixel(series, upper), [x, y.min(area.bottom)]]
             };
             let edges: Vec<_> = series.band_edges().map(edge).collect();
-            canvas.add(polygon(&thin::band(&edges), series.colour).set("opacity", 0.22));
+            canvas.add(polygon(&thin::band(&edges, budget), series.colour).set("opacity", 0.22));
         }
         for series in &self.all {
             match series.kind {

@@ -54,7 +54,7 @@ impl SmithChart {
         self
     }
 
-    pub(crate) fn draw(&self) -> Canvas {
+    pub(crate) fn draw(&self, panels: usize) -> Canvas {
         let points = self.series.all.iter().flat_map(|series| series.extent());
         let reach = points.map(|point| shown(point).norm_sqr()).fold(1.0, f64::max).sqrt();
         let unit = RADIUS / reach;
@@ -67,7 +67,7 @@ impl SmithChart {
         }
         let labels = draw_grid(&mut canvas, unit);
         let area = Area::around(CENTRE, 2.0 * RADIUS + 30.0, 2.0 * RADIUS + 30.0);
-        self.series.draw(&mut canvas, area, labels, |_, point| pixel(shown(point), unit));
+        self.series.draw(&mut canvas, area, panels, labels, |_, point| pixel(shown(point), unit));
         legend::draw(&mut canvas, &self.series.all);
         canvas
     }

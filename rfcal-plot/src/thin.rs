@@ -5,14 +5,16 @@ use crate::canvas::{GAP, Point, is_finite};
 /// No panel is wider or taller than this.
 const EXTENT: f64 = 768.0;
 const SHORT_TRACE: usize = 2000;
+/// No plot area is wider than this.
+const WIDTH: f64 = 560.0;
 
-/// A line with few enough points to store. A parametric one gets about `budget` at most.
+/// A line with few enough points to store. It gets about `budget` at most.
 pub(crate) fn line(points: Vec<Point>, budget: usize) -> Vec<Point> {
     let xs = || points.iter().filter(|point| is_finite(point)).map(|point| point[0]);
-    if points.len() <= SHORT_TRACE {
+    if points.len() <= SHORT_TRACE.min(budget) {
         points
     } else if xs().is_sorted() || xs().rev().is_sorted() {
-        column_extremes(&points)
+        column_extremes(&points, columns_per_pixel(budget / 4))
     } else if points.len() <= budget {
         points
     } else {
@@ -32,18 +34,25 @@ pub(crate) fn scatter(points: &[Point], budget: usize) -> Vec<Point> {
 }
 
 /// Closed outlines, with gaps between them, that hold every `[upper, lower]` pair.
-pub(crate) fn band(edges: &[[Point; 2]]) -> Vec<Point> {
+pub(crate) fn band(edges: &[[Point; 2]], budget: usize) -> Vec<Point> {
     let is_whole = |pair: &[Point; 2]| pair.iter().all(is_finite);
     let mut kept = Vec::new();
-    if edges.len() <= SHORT_TRACE {
+    if edges.len() <= SHORT_TRACE.min(budget / 2) {
         kept.extend(edges);
     } else {
         let widen = |[upper, lower]: [Point; 2], next: [Point; 2]| {
             [[upper[0], upper[1].min(next[0][1])], [lower[0], lower[1].max(next[1][1])]]
         };
-        for column in edges.chunk_by(|a, b| a[0][0].floor().total_cmp(&b[0][0].floor()).is_eq()) {
-            kept.push(column.iter().copied().filter(is_whole).reduce(widen).unwrap_or([GAP; 2]));
+        // A column is a gap if it has pairs, but none that is whole.
+        let (density, mut columns) = (columns_per_pixel(budget / 2), vec![None; EXTENT as usize]);
+        for pair in edges.iter().filter(|pair| pair[0][0].is_finite()) {
+            let column = &mut columns[((pair[0][0] * density) as usize).min(EXTENT as usize - 1)];
+            *column = Some(match column.filter(is_whole) {
+                Some(wide) if is_whole(pair) => widen(wide, *pair),
+                wide => wide.unwrap_or(*pair),
+            });
         }
+        kept.extend(columns.into_iter().flatten());
     }
     let outline = |run: &[[Point; 2]]| -> Vec<Point> {
         run.iter().map(|pair| pair[0]).chain(run.iter().rev().map(|pair| pair[1])).chain([GAP]).collect()
@@ -51,8 +60,12 @@ pub(crate) fn band(edges: &[[Point; 2]]) -> Vec<Point> {
     kept.split(|pair| !is_whole(pair)).flat_map(outline).collect()
 }
 
-/// The ends and the extremes of each pixel column. A column shows its first gap only.
-fn column_extremes(points: &[Point]) -> Vec<Point> {
+fn columns_per_pixel(most_columns: usize) -> f64 {
+    (most_columns as f64 / WIDTH).min(1.0)
+}
+
+/// The ends and the extremes of each column. A column shows its first gap only.
+fn column_extremes(points: &[Point], per_pixel: f64) -> Vec<Point> {
     let mut kept = Vec::new();
     let mut keep = |mut indices: [usize; 4], gap: bool| {
         indices.sort_unstable();
@@ -64,7 +77,7 @@ fn column_extremes(points: &[Point]) -> Vec<Point> {
     let mut broken = false;
     for index in finite {
         let [x, y] = points[index];
-        let (same_column, gap) = (x as i32 == points[first][0] as i32, index > last + 1);
+        let (same_column, gap) = ((x * per_pixel) as i32 == (points[first][0] * per_pixel) as i32, index > last + 1);
         if !same_column || (gap && !broken) {
             keep([first, low, high, last], gap);
             [first, low, high] = [index; 3];

@@ -92,6 +92,64 @@ fn millions_of_points_stay_under_a_megabyte() {
 }
 
 #[test]
+fn every_kind_of_plot_stays_under_a_megabyte() {
+    let scatter = |offset: f64, count: u32| counts(count).map(move |k| noise(k + offset));
+    let side: Vec<f64> = counts(1000).map(|k| k / 1000.0).collect();
+    let heat = || Chart::new("").heat_map("", "", &side, &side, |i, j| Some(noise((1000 * i + j) as f64)));
+    let strokes =
+        || counts(MILLION / 2).map(|k| (k, vec![[noise(k), noise(k + 0.1)], [noise(k) + 0.01, noise(k + 0.1)]]));
+    let loads = || counts(MILLION).map(|k| Complex64::from_polar(noise(k), k));
+    let panel = || Chart::new("").points("", scatter(0.0, MILLION / 12), scatter(0.5, MILLION / 12));
+    let trace = |chart: Chart, k: f64| chart.line(k, counts(MILLION / 64), scatter(k / 64.0, MILLION / 64));
+    let plots = [
+        Chart::new("").band("", scatter(0.0, MILLION), scatter(0.2, MILLION), scatter(0.4, MILLION)).to_svg(),
+        heat().contours("", strokes()).points("", scatter(0.0, MILLION), scatter(0.5, MILLION)).to_svg(),
+        Chart::new("")
+            .heat_map("", "", &counts(MILLION).collect::<Vec<_>>(), &[0.0], |i, _| Some(noise(i as f64)))
+            .to_svg(),
+        SmithChart::new("").contours("", strokes()).points("", loads()).to_svg(),
+        (0..12).fold(Figure::new(""), |figure, _| figure.panel(panel())).to_svg(),
+        counts(64).fold(Chart::new(""), trace).to_svg(),
+    ];
+    let bytes = plots.map(|svg| svg.len());
+    assert!(bytes.iter().all(|bytes| (5_000..1_000_000).contains(bytes)), "{bytes:?}");
+}
+
+#[test]
+fn a_thinned_heat_map_keeps_a_one_cell_peak_and_dip() {
+    let side: Vec<f64> = counts(1000).collect();
+    let value = |i: usize, j: usize| match (i, j) {
+        (123, 456) => 1.0,
+        (801, 77) => -1.0,
+        _ => 0.01 * noise((1000 * i + j) as f64),
+    };
+    let end_shades = |chart: Chart| {
+        let svg = chart.to_svg();
+        let cells: Vec<&str> = svg.lines().filter(|line| line.starts_with("<path") && line.contains('V')).collect();
+        [cells[0], cells[cells.len() - 1]]
+            .map(|path| (path.matches('M').count(), path.split('"').nth(3).unwrap().to_owned()))
+    };
+    assert_eq!(
+        end_shades(Chart::new("").heat_map("", "", &side, &side, |i, j| Some(value(i, j)))),
+        end_shades(Chart::new("").heat_map("", "", &[0.0, 1.0], &[0.0], |i, _| Some([-1.0, 1.0][i])))
+    );
+}
+
+#[test]
+fn a_thinned_band_and_thinned_points_keep_a_one_sample_spike() {
+    let spike = || counts(MILLION).map(|k| if k == 654_321.0 { 1.0 } else { 0.01 * noise(k) });
+    let top = |chart: Chart| {
+        let svg = chart.to_svg();
+        let data = svg.lines().find(|line| line.contains("#0072b2")).unwrap().split('"').nth(1).unwrap();
+        let height = |rest: &str| rest.split([' ', 'M', 'h']).next().unwrap().parse::<f64>().unwrap();
+        data.split(',').skip(1).map(height).fold(f64::INFINITY, f64::min)
+    };
+    let expected = top(Chart::new("").line("", [0.0, 1.0], [0.0, 1.0]));
+    assert_eq!(top(Chart::new("").points("", counts(MILLION), spike())), expected);
+    assert_eq!(top(Chart::new("").band("", counts(MILLION), counts(MILLION).map(|_| 0.0), spike())), expected);
+}
+
+#[test]
 fn active_reflections_stay_on_the_page() {
     let circle = counts(64).map(|k| Complex64::from_polar(7.0, k / 10.0));
     let pixels = runs(&SmithChart::new("").line("", circle).to_svg()).concat();
