@@ -19,7 +19,8 @@ use crate::repeats::{RepeatChoice, read_touchstone};
 
 #[derive(Default)]
 struct Loaded {
-    values: BTreeMap<(PathBuf, String), Arc<dyn Any + Send + Sync>>,
+    /// By name and role.
+    values: BTreeMap<(String, String), Arc<dyn Any + Send + Sync>>,
     notices: Vec<Warning>,
     /// The entries of `[[mechanism]]` that met their file.
     applied: BTreeSet<usize>,
@@ -46,6 +47,11 @@ impl<'a> Inputs<'a> {
 
     pub(crate) fn at<'b>(&'b self, draw: &'b Draw) -> Inputs<'b> {
         Inputs { draw: Some(draw), ..self.clone() }
+    }
+
+    /// Whether the job has an entry of `[[mechanism]]`.
+    pub(crate) fn has_mechanisms(&self) -> bool {
+        !self.mechanisms.is_empty()
     }
 
     /// A value as it is in this run.
@@ -80,15 +86,19 @@ impl<'a> Inputs<'a> {
         role: &str,
         read: impl Fn(&Path) -> Result<T>,
     ) -> Result<T> {
-        let key = (self.path(name), role.to_owned());
-        if let Some(value) = self.loaded().values.get(&key).and_then(|value| value.downcast_ref::<T>()) {
+        let key = (name.to_owned(), role.to_owned());
+        // The copy is made outside the lock, so that threads do not wait for each other.
+        let known = self.loaded().values.get(&key).cloned();
+        if let Some(value) = known.as_ref().and_then(|value| value.downcast_ref::<T>()) {
             return Ok(value.clone());
         }
-        if name.contains(char::is_control) && !key.0.exists() {
+        let path = self.path(name);
+        if name.contains(char::is_control) && !path.exists() {
             bail!("{}: there is no file {name:?}; {BACKSLASHES}", self.job.display());
         }
-        let value = read(&key.0)?;
-        self.loaded().values.insert(key, Arc::new(value.clone()));
+        let value = read(&path)?;
+        let kept = Arc::new(value.clone());
+        self.loaded().values.insert(key, kept);
         Ok(value)
     }
 
@@ -249,13 +259,15 @@ impl<'a> Inputs<'a> {
 
     /// Tells the report what was noticed, and which files it must not write over.
     pub(crate) fn close(&self, mut report: Report) -> Result<Report> {
-        let loaded = self.loaded();
+        let mut loaded = self.loaded();
         if let Some((_, keys)) = self.mechanisms.iter().enumerate().find(|(index, _)| !loaded.applied.contains(index)) {
             bail!("the mechanism \"{}\" is on {}, which the job does not use", keys.name, keys.file);
         }
+        // Threads read the files in any order.
+        loaded.notices.sort_by(|a, b| a.detail.cmp(&b.detail));
         report.warn(&loaded.notices);
         let moved = self.mechanisms.iter().map(|keys| self.path(&keys.moved));
-        report.protect(loaded.values.keys().map(|(path, _)| path.clone()).chain(moved).chain([self.job.to_owned()]));
+        report.protect(loaded.values.keys().map(|(name, _)| self.path(name)).chain(moved).chain([self.job.to_owned()]));
         Ok(report)
     }
 }

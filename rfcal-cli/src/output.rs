@@ -1,10 +1,12 @@
 //! A run's results, held back until all of them exist.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use rayon::prelude::*;
 use rfcal_core::files::{Csv, Storable, Stored};
 use rfcal_core::{Diagnostics, Warning};
 
@@ -63,14 +65,14 @@ impl Report {
     pub(crate) fn deliver(mut self, folder: &Path) -> Result<()> {
         self.check_names(folder)?;
         let new_folders: Vec<&Path> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
-        if let Err(error) = self.write(folder) {
+        let names: Vec<&str> = self.files.iter().map(|(name, _)| name.as_str()).collect();
+        self.summary.push(format!("wrote {} in {}", names.join(", "), folder.display()));
+        if let Err(error) = Self::write(self.files, folder) {
             // Tidying up must not hide the first error.
             new_folders.into_iter().for_each(|folder| drop(fs::remove_dir(folder)));
             return Err(error);
         }
 
-        let names: Vec<&str> = self.files.iter().map(|(name, _)| name.as_str()).collect();
-        self.summary.push(format!("wrote {} in {}", names.join(", "), folder.display()));
         // A closed pipe is no failure: the results are written.
         drop(writeln!(std::io::stdout(), "{}", self.summary.join("\n")));
         self.warnings.iter().for_each(|warning| drop(writeln!(std::io::stderr(), "warning: {warning}")));
@@ -79,26 +81,30 @@ impl Report {
 
     /// The files are first written under their own names in a folder apart, so that whatever the file system
     /// refuses comes up before an earlier result is replaced. Renaming replaces a link, and never follows it.
-    fn write(&self, folder: &Path) -> Result<()> {
+    fn write(files: Vec<(String, Vec<u8>)>, folder: &Path) -> Result<()> {
         fs::create_dir_all(folder).with_context(|| format!("creating {}", folder.display()))?;
         let mut stages = (0..).map(|count| folder.join(format!(".rfcal-{}-{count}.tmp", std::process::id())));
         let stage = stages.find(|stage| stage.symlink_metadata().is_err()).unwrap_or_default();
         fs::create_dir(&stage).with_context(|| format!("writing in {}", folder.display()))?;
-        let each = |step: &dyn Fn(&str, &[u8]) -> std::io::Result<()>| {
-            self.files.iter().try_for_each(|(name, contents)| {
-                step(name, contents).with_context(|| format!("writing {}", folder.join(name).display()))
-            })
+        let writing = |name: &str| format!("writing {}", folder.join(name).display());
+        let stage_file = |(name, contents): (String, Vec<u8>)| {
+            let written = fs::File::create_new(stage.join(&name)).and_then(|mut file| file.write_all(&contents));
+            written.with_context(|| writing(&name)).map(|()| name)
         };
-        let written = each(&|name, contents| fs::File::create_new(stage.join(name))?.write_all(contents))
-            .and_then(|()| each(&|name, _| fs::rename(stage.join(name), folder.join(name))));
+        let staged: Vec<Result<String>> = files.into_par_iter().with_max_len(1).map(stage_file).collect();
+        let written = staged.into_iter().collect::<Result<Vec<_>>>().and_then(|names| {
+            names
+                .iter()
+                .try_for_each(|name| fs::rename(stage.join(name), folder.join(name)).with_context(|| writing(name)))
+        });
         drop(fs::remove_dir_all(&stage));
         written
     }
 
     fn check_names(&self, folder: &Path) -> Result<()> {
         let folder = &resolved(folder);
-        let inputs: Vec<PathBuf> = self.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-        let mut taken = std::collections::BTreeSet::new();
+        let inputs: BTreeSet<PathBuf> = self.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+        let mut taken = BTreeSet::new();
         for (name, _) in &self.files {
             if Path::new(name).file_name() != Some(name.as_ref()) {
                 bail!("{name:?} cannot be the name of a result");

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use rfcal_core::files::Csv;
-use rfcal_core::uncertainty::{MonteCarlo, Quantity, propagate, propagate_pointwise};
+use rfcal_core::uncertainty::{Components, MonteCarlo, Quantity, Uncertain, propagate, propagate_pointwise};
 use rfcal_core::{Warning, WarningKind};
 use serde::Deserialize;
 
@@ -34,9 +34,43 @@ pub(crate) struct Spread<T> {
     pub(crate) budget: Vec<(String, T)>,
 }
 
+/// A calibration, and what else its solve found. Only the calibration is uncertain.
+#[derive(Clone)]
+pub(crate) struct Solved<C, F>(pub(crate) C, pub(crate) F);
+
+impl<C: Quantity, F: Clone + Send + Sync> Quantity for Solved<C, F> {
+    fn visit(&mut self, components: &mut Components<'_>) {
+        self.0.visit(components);
+    }
+}
+
+impl<C: Quantity, F: Clone + Send + Sync> Solved<C, F> {
+    pub(crate) fn split(solved: Uncertain<Self>) -> Result<(Uncertain<C>, F)> {
+        let (Self(calibration, findings), mechanisms) = solved.into_parts();
+        Ok((Uncertain::from(calibration).with(mechanisms)?, findings))
+    }
+}
+
 impl Propagation {
     pub(crate) fn new(monte_carlo: Option<MonteCarloKeys>) -> Self {
         monte_carlo.map_or(Self::Linear, Self::MonteCarlo)
+    }
+
+    /// The spread of what `compute` makes of a calibration and the inputs. Only a Monte Carlo draw calls `solve`
+    /// again, so that it sees what is not linear there.
+    pub(crate) fn after<C: Quantity, T: Quantity>(
+        self,
+        inputs: &Inputs,
+        report: &mut Report,
+        calibration: &Uncertain<C>,
+        solve: impl Fn(&Inputs) -> Result<C> + Sync,
+        compute: impl Fn(&C, &Inputs) -> Result<T> + Sync,
+    ) -> Result<Option<Spread<T>>> {
+        match self {
+            Self::MonteCarlo(_) => self.spread(inputs, report, |inputs| compute(&solve(inputs)?, inputs)),
+            _ if calibration.mechanisms().is_empty() && !inputs.has_mechanisms() => Ok(None),
+            _ => self.spread(inputs, report, |inputs| compute(&inputs.get(calibration), inputs)),
+        }
     }
 
     /// The spread of what `compute` makes of the inputs. There is none if it meets no mechanism.

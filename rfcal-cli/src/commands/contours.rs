@@ -8,6 +8,7 @@ use rfcal_core::files::{Csv, Limits, Mdif, Table};
 use rfcal_core::{Warning, WarningKind, Z0};
 use rfcal_loadpull::{Flag, LoadMap, LoadPoint, RecordedSweep, Sweep, WaveScale};
 
+use super::drive_levels;
 use super::load_report::{self, STANDARD};
 use crate::output::Report;
 
@@ -21,6 +22,9 @@ pub(crate) struct Arguments {
     /// The drive level of an MDIF file, as its index iPower [default: the highest drive]
     #[arg(long, value_name = "INDEX")]
     drive: Option<usize>,
+    /// The drive level of a table, as its pin_dbm [default: the highest drive]
+    #[arg(long, value_name = "DBM", allow_negative_numbers = true)]
+    drive_dbm: Option<f64>,
     /// The waves of an MDIF file are rms, not peak
     #[arg(long)]
     rms: bool,
@@ -31,11 +35,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<(Report, PathBuf)> {
     let mut report = Report::default();
     let extension = arguments.file.extension().unwrap_or_default();
     if ["mdf", "mdif"].iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+        ensure!(arguments.drive_dbm.is_none(), "--drive-dbm applies only to tables; an MDIF file takes --drive");
         from_mdif(&mut report, arguments)?;
     } else {
-        ensure!(arguments.drive.is_none() && !arguments.rms, "--drive and --rms apply only to .mdf and .mdif files");
+        ensure!(
+            arguments.drive.is_none() && !arguments.rms,
+            "--drive and --rms apply only to .mdf and .mdif files; a table takes --drive-dbm"
+        );
         let wanted: Vec<&str> = ["gamma"].into_iter().chain(STANDARD).collect();
-        from_table(&mut report, &Table::read(&arguments.file, &wanted)?)?;
+        from_table(&mut report, &Table::read(&arguments.file, &wanted)?, arguments.drive_dbm)?;
     }
     report.protect([arguments.file.clone()]);
     Ok((report, arguments.out.clone()))
@@ -47,13 +55,13 @@ fn from_mdif(report: &mut Report, arguments: &Arguments) -> Result<()> {
     let drive = arguments.drive.unwrap_or(recorded.highest_drive());
     let (part, drives) = (recorded.at_drive(drive)?, recorded.drives());
     if drives.len() == 1 {
-        return load_report::add(report, &part, None);
+        return load_report::add(report, &part, &part, None);
     }
     report.say(format!("contours at drive level {drive} of {drives:?}"));
-    load_report::add_part(report, recorded.all(), &part, None)
+    load_report::add(report, recorded.all(), &part, None)
 }
 
-fn from_table(report: &mut Report, table: &Table) -> Result<()> {
+fn from_table(report: &mut Report, table: &Table, drive_dbm: Option<f64>) -> Result<()> {
     let loads = table.optional_complex("gamma")?;
     let mut metrics = Vec::new();
     for name in STANDARD.into_iter().filter(|name| table.has(name)) {
@@ -86,9 +94,9 @@ fn from_table(report: &mut Report, table: &Table) -> Result<()> {
     report.table("points.csv", &points.text("flags", flagged.points().iter().map(load_report::flags)))?;
     report.say(format!("{} point(s), with reflections taken to be on {Z0} Ω", table.rows()));
     report.warn(&flagged.warnings());
-    if let Ok(drives) = table.optional_real("pin_dbm") {
-        load_report::warn_of_mixed_drives(report, loads.iter().copied().zip(drives));
-    }
+    let drives = table.optional_real("pin_dbm").unwrap_or_else(|_| vec![None; table.rows()]);
+    let chosen = drive_levels::choose(report, loads.iter().copied().zip(drives), drive_dbm)?;
+    let loads: Vec<_> = loads.into_iter().zip(chosen).map(|(load, chosen)| load.filter(|_| chosen)).collect();
 
     let maps = metrics.iter().map(|(name, values)| {
         let pairs = loads.iter().zip(values).filter_map(|(load, value)| load.zip(*value));

@@ -1,6 +1,6 @@
 //! The tables and charts of a load-pull sweep.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 use rfcal_core::files::Csv;
@@ -14,13 +14,8 @@ use crate::spread::{self, Spread};
 /// The columns of the usual metrics, in the order of the results.
 pub(crate) const STANDARD: [&str; 4] = ["pout_dbm", "gain_db", "drain_efficiency_pct", "pae_pct"];
 
-/// Adds `points.csv`, `optimum.csv` and the charts.
-pub(crate) fn add(report: &mut Report, sweep: &Sweep, spread: Option<&Spread<Figures>>) -> Result<()> {
-    add_part(report, sweep, sweep, spread)
-}
-
-/// As [`add`], with the optima and charts from only a part of the points.
-pub(crate) fn add_part(report: &mut Report, all: &Sweep, part: &Sweep, spread: Option<&Spread<Figures>>) -> Result<()> {
+/// Adds `points.csv` with all the points, and `optimum.csv` and the charts from a part of them.
+pub(crate) fn add(report: &mut Report, all: &Sweep, part: &Sweep, spread: Option<&Spread<Figures>>) -> Result<()> {
     let points = all.points();
     let (metrics, delivered) = (metrics(points), points.iter().any(|point| point.delivered_input.is_some()));
     let available = points.iter().any(|point| point.available_input.is_some());
@@ -55,27 +50,7 @@ pub(crate) fn add_part(report: &mut Report, all: &Sweep, part: &Sweep, spread: O
         report.say(format!("gain_db is the {name} gain, from the {power} input power"));
     }
     report.warn(&all.warnings());
-    warn_of_mixed_drives(report, part.points().iter().map(|point| (point.load, dbm(point.available_input))));
     add_maps(report, metrics.into_iter().map(|(column, metric)| (column, part.map(metric))), spread)
-}
-
-/// Warns if many loads were measured again at another drive, in dBm. Their contours belong to no one level.
-pub(crate) fn warn_of_mixed_drives(
-    report: &mut Report,
-    points: impl Iterator<Item = (Option<Complex64>, Option<f64>)>,
-) {
-    const SAME_LOAD: f64 = 0.01;
-    const OTHER_DRIVE_DB: f64 = 0.5;
-    let mut ranges = BTreeMap::new();
-    for (load, dbm) in points.filter_map(|(load, dbm)| load.zip(dbm)) {
-        let cell = [load.re, load.im].map(|part| (part / SAME_LOAD).round() as i64);
-        let (low, high) = ranges.entry(cell).or_insert((dbm, dbm));
-        (*low, *high) = (dbm.min(*low), dbm.max(*high));
-    }
-    if 10 * ranges.values().filter(|(low, high)| high - low >= OTHER_DRIVE_DB).count() > ranges.len() {
-        let detail = "loads repeat at several values of pin_dbm, and the contours mix them; keep the rows of one drive";
-        report.warn([&Warning::new(WarningKind::Undefined, detail)]);
-    }
 }
 
 /// Adds `optimum.csv` and the charts, and a warning for each column that gave no map.
@@ -167,9 +142,9 @@ fn metrics(points: &[LoadPoint]) -> Vec<(&'static str, Metric)> {
 /// What can be uncertain in the two tables: each point's load and metrics, and each optimum.
 pub(crate) type Figures = (Vec<(Option<Complex64>, Vec<Option<f64>>)>, Vec<BestLoad>);
 
-pub(crate) fn figures(sweep: &Sweep) -> Figures {
-    let metrics: Vec<Metric> = metrics(sweep.points()).into_iter().map(|column| column.1).collect();
+pub(crate) fn figures(all: &Sweep, part: &Sweep) -> Figures {
+    let metrics: Vec<Metric> = metrics(all.points()).into_iter().map(|column| column.1).collect();
     let points =
-        sweep.points().iter().map(|point| (point.load, metrics.iter().map(|&metric| point.value(metric)).collect()));
-    (points.collect(), metrics.iter().filter_map(|&metric| sweep.map(metric).ok()).map(|map| map.optimum()).collect())
+        all.points().iter().map(|point| (point.load, metrics.iter().map(|&metric| point.value(metric)).collect()));
+    (points.collect(), metrics.iter().filter_map(|&metric| part.map(metric).ok()).map(|map| map.optimum()).collect())
 }

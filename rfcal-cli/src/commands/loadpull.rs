@@ -8,7 +8,7 @@ use rfcal_core::{Complex64, Frequency, Grid, MeterReading, Network, Power, Raw, 
 use rfcal_loadpull::{Flag, LoadPoint, OutputCalibration, OutputStandard, SensorReading, Sweep};
 use serde::Deserialize;
 
-use super::load_report;
+use super::{drive_levels, load_report};
 use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
 use crate::mechanism::MechanismKeys;
@@ -26,6 +26,7 @@ struct Job {
     standards: Option<Vec<StandardKeys>>,
     power: Option<PowerKeys>,
     sweep: Option<String>,
+    drive_dbm: Option<f64>,
     #[serde(default)]
     interpolate: bool,
     #[serde(default)]
@@ -155,18 +156,38 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     let inputs = Inputs::new(path, &job.mechanism).with_repeats(job.repeats);
     let mut report = Report::default();
     let grid = Grid::from_hz([job.frequency_hz]).context("the key `frequency_hz`")?;
-    let calibration = inputs.propagate(|inputs| job.calibration(&grid, inputs))?;
+    refuse_unused("a job without `sweep`", &[("drive_dbm", job.drive_dbm.is_some() && job.sweep.is_none())])?;
+    let solve = |inputs: &Inputs| job.calibration(&grid, inputs);
+    let calibration = inputs.propagate(solve)?;
     report.say(format!("load-pull at {}", grid.first()));
     report.diagnostics(calibration.value().diagnostics());
     if let Some(name) = &job.sweep {
-        let measure = |inputs: &Inputs| -> Result<Sweep> {
-            let columns =
-                inputs.table(name, "sweep", &["incident", "reflected", "pin_dbm", "vds_v", "ids_a"], sweep_columns)?;
-            Ok(Sweep::new(points(&columns, &job.calibration(&grid, inputs)?, grid.first())?, Z0))
+        let read = |inputs: &Inputs| {
+            inputs.table(name, "sweep", &["incident", "reflected", "pin_dbm", "vds_v", "ids_a"], sweep_columns)
         };
-        let figures = |inputs: &Inputs| Ok(load_report::figures(&measure(inputs)?));
-        let spread = Propagation::new(job.monte_carlo).spread(&inputs, &mut report, figures)?;
-        load_report::add(&mut report, &measure(&inputs)?, spread.as_ref())?;
+        let columns = read(&inputs)?;
+        let sweep = Sweep::new(points(&columns, calibration.value(), grid.first())?, Z0);
+        let (_, (drives, ..)) = columns;
+        let chosen = drive_levels::choose(
+            &mut report,
+            sweep.points().iter().map(|point| point.load).zip(drives),
+            job.drive_dbm,
+        )?;
+        let part = |sweep: &Sweep| {
+            let points = sweep.points().iter().zip(&chosen).filter(|(_, chosen)| **chosen);
+            Sweep::new(points.map(|(point, _)| point.clone()).collect(), Z0)
+        };
+        let spread = Propagation::new(job.monte_carlo).after(
+            &inputs,
+            &mut report,
+            &calibration,
+            solve,
+            |calibration, inputs| {
+                let sweep = Sweep::new(points(&read(inputs)?, calibration, grid.first())?, Z0);
+                Ok(load_report::figures(&sweep, &part(&sweep)))
+            },
+        )?;
+        load_report::add(&mut report, &sweep, &part(&sweep), spread.as_ref())?;
         spread::rank(&mut report, spread.as_ref(), "pout_dbm", |own| {
             own.0.iter().filter_map(|point| point.1[0]).fold(0.0, f64::max)
         });

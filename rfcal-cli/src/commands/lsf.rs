@@ -13,7 +13,7 @@ use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
-use crate::spread::{self, MonteCarloKeys, Propagation};
+use crate::spread::{self, MonteCarloKeys, Propagation, Solved};
 
 /// More panels than this make no figure.
 const MOST_PANELS: usize = 12;
@@ -71,12 +71,15 @@ impl Job {
             .with_context(|| format!("fitting {}", self.records.as_deref().unwrap_or_default()))
     }
 
-    fn linearization(&self, inputs: &Inputs) -> Result<Linearization> {
-        let Some(stored) = &self.calibration else { return Ok(self.fit(inputs)?.linearization) };
+    /// The linearization, and its fit unless it was stored.
+    fn solve(&self, inputs: &Inputs) -> Result<Solved<Linearization, Option<Fitted>>> {
+        let Some(stored) = &self.calibration else {
+            return self.fit(inputs).map(|fitted| Solved(fitted.linearization.clone(), Some(fitted)));
+        };
         let unused =
             [("records", self.records.is_some()), ("align", self.align.is_some()), ("probed", self.probed.is_some())];
         refuse_unused("a job with a stored linearization", &unused)?;
-        inputs.stored(stored)
+        Ok(Solved(inputs.stored(stored)?, None))
     }
 
     fn embedded(&self, linearization: &Linearization, inputs: &Inputs) -> Result<Option<Prediction>> {
@@ -138,16 +141,17 @@ fn trajectories(linearization: &Linearization, records: &Records) -> Result<Figu
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
     let inputs = Inputs::new(path, &job.mechanism);
-    let linearization = job.linearization(&inputs)?;
+    let (uncertain, fitted) = Solved::split(inputs.propagate(|inputs| job.solve(inputs))?)?;
+    let linearization = uncertain.value();
     let mut report = Report::default();
     let tones = || tone_columns(Csv::new(), "", linearization.tones().iter().copied());
-    let mut point = wave_columns(tones(), "", operating_point(&linearization));
-    let table = tone_columns(Csv::new(), "out_", entries(&linearization).map(|entry| entry.0));
+    let mut point = wave_columns(tones(), "", operating_point(linearization));
+    let table = tone_columns(Csv::new(), "out_", entries(linearization).map(|entry| entry.0));
     let mut table =
-        entry_columns(tone_columns(table, "in_", entries(&linearization).map(|entry| entry.1)), "", &linearization);
+        entry_columns(tone_columns(table, "in_", entries(linearization).map(|entry| entry.1)), "", linearization);
 
-    if job.calibration.is_none() {
-        let (fitted, records) = (job.fit(&inputs)?, job.records(&inputs)?);
+    if let Some(fitted) = fitted {
+        let records = job.records(&inputs)?;
         let worst = fitted.residual.iter().copied().fold(0.0, f64::max);
         report.say(format!(
             "fitted {} records: conditioning {:.1}, worst residual {worst:.2e} √W",
@@ -155,21 +159,20 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
             fitted.conditioning
         ));
         report.warn(&fitted.warnings);
-        let errors = entries(&linearization).map(|(output, input)| fitted.standard_error(output, input));
+        let errors = entries(linearization).map(|(output, input)| fitted.standard_error(output, input));
         table = table.optional_real("standard_error", errors.collect::<Result<Vec<_>, _>>()?);
         point = point.real("residual", fitted.residual);
         if let (None, Ok(error)) = (job.align, linearization.time_invariance_error()) {
             report.say(format!("time invariance holds to {error:.1e}"));
         }
-        let records = job.alignment().map_or(Ok(records.clone()), |alignment| records.aligned(alignment))?;
-        report.file("trajectories.svg", trajectories(&linearization, &records)?.to_svg());
-        report.calibration(inputs.propagate(|inputs| job.linearization(inputs))?.into(), &job.notes)?;
+        let records = job.alignment().map(|alignment| records.aligned(alignment)).transpose()?.unwrap_or(records);
+        report.file("trajectories.svg", trajectories(linearization, &records)?.to_svg());
+        report.calibration(uncertain.clone().into(), &job.notes)?;
     }
-    let embedded = job.embedded(&linearization, &inputs)?;
-    let spread = Propagation::new(job.monte_carlo).spread(&inputs, &mut report, |inputs| {
-        let linearization = job.linearization(inputs)?;
-        Ok((job.embedded(&linearization, inputs)?, linearization))
-    })?;
+    let embedded = job.embedded(linearization, &inputs)?;
+    let solve = |inputs: &Inputs| Ok(job.solve(inputs)?.0);
+    let spread = Propagation::new(job.monte_carlo)
+        .after(&inputs, &mut report, &uncertain, solve, |own, inputs| Ok((job.embedded(own, inputs)?, own.clone())))?;
     let spread = spread.as_ref();
     report.table(
         "operating_point.csv",

@@ -2,7 +2,8 @@
 
 pub(crate) mod contours;
 pub(crate) mod convert;
-pub(crate) mod load_report;
+pub(crate) mod drive_levels;
+mod load_report;
 pub(crate) mod loadpull;
 pub(crate) mod lsf;
 pub(crate) mod multisource;

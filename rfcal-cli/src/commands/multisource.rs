@@ -63,7 +63,8 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
     let inputs = Inputs::new(path, &job.mechanism).with_repeats(job.repeats);
     let mut report = Report::default();
-    let uncertain = inputs.propagate(|inputs| job.solve(inputs))?;
+    let solve = |inputs: &Inputs| job.solve(inputs);
+    let uncertain = inputs.propagate(solve)?;
     let (calibration, gains) = (uncertain.value(), uncertain.value().gains());
     let table = Csv::new()
         .real("frequency_hz", gains.iter().map(|entry| entry.frequency.hz()))
@@ -72,7 +73,8 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
         .real("residual", gains.iter().map(|entry| entry.residual))
         .real("consistency", gains.iter().map(|entry| entry.consistency));
 
-    let spread = Propagation::new(job.monte_carlo).spread(&inputs, &mut report, |inputs| job.solve(inputs))?;
+    let spread =
+        Propagation::new(job.monte_carlo).after(&inputs, &mut report, &uncertain, solve, |own, _| Ok(own.clone()))?;
     let table = spread::columns(table, spread.as_ref(), |table, prefix, own| {
         table.complex(&format!("{prefix}gain"), own.gains().iter().map(|entry| entry.gain))
     });

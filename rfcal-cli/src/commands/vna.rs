@@ -1,6 +1,5 @@
 //! `rfcal vna`.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
@@ -18,7 +17,7 @@ use crate::mechanism::MechanismKeys;
 use crate::output::Report;
 use crate::relative::{self, Relative, Sweeps};
 use crate::repeats::RepeatChoice;
-use crate::spread::{MonteCarloKeys, Propagation};
+use crate::spread::{MonteCarloKeys, Propagation, Solved};
 use rfcal_core::uncertainty::{Uncertain, propagate_pointwise};
 
 #[derive(Debug, Deserialize)]
@@ -190,14 +189,9 @@ impl Job {
             } else {
                 Propagation::Pointwise
             };
-            let spread = propagation.spread(inputs, &mut report, |inputs| {
-                // A draw solves the calibration again, so that it sees what is not linear there.
-                let calibration = if self.monte_carlo.is_some() {
-                    Cow::Owned(self.solve(inputs)?.0)
-                } else {
-                    inputs.get(calibration)
-                };
-                BothForms::new(reading.correct(&calibration, self.sweeps(inputs))?, &corrected)
+            let solve = |inputs: &Inputs| Ok(self.solve(inputs)?.0);
+            let spread = propagation.after(inputs, &mut report, calibration, solve, |calibration, inputs| {
+                BothForms::new(reading.correct(calibration, self.sweeps(inputs))?, &corrected)
             })?;
             let stem = name.rsplit_once('.').map_or(name.as_str(), |(stem, _)| stem);
             spread.iter().try_for_each(|spread| vna_spread::add(&mut report, stem, &corrected, spread))?;
@@ -219,12 +213,8 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     if let TextOr::Table(keys) = &job.calibration {
         inputs.prefetch(keys.measured().into_iter().chain(readings.first().map(Reading::file)).collect());
     }
-    let (nominal, lines) = job.solve(&inputs)?;
-    let calibration = if is_stored || !job.mechanism.is_empty() {
-        propagate_pointwise(|at| job.solve(&inputs.at(at)).map(|solved| solved.0))?
-    } else {
-        nominal.into()
-    };
+    let solved = propagate_pointwise(|at| job.solve(&inputs.at(at)).map(|(relative, lines)| Solved(relative, lines)))?;
+    let (calibration, lines) = Solved::split(solved)?;
 
     let grid = calibration.value().grid();
     report.say(format!("calibrated at {} points from {} to {}", grid.points(), grid.first(), grid.last()));
@@ -242,7 +232,13 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
         add_fixture_halves(&mut report, calibration.value())?;
     }
     let store = || if is_stored { Ok(()) } else { Relative::store(&calibration, &job.notes, &mut report) };
-    let correct = || readings.par_iter().map(|reading| job.correct(reading, &calibration, &inputs)).collect::<Vec<_>>();
+    let correct = || {
+        readings
+            .par_iter()
+            .with_max_len(1)
+            .map(|reading| job.correct(reading, &calibration, &inputs))
+            .collect::<Vec<_>>()
+    };
     let (stored, results) = rayon::join(store, correct);
     stored?;
     for result in results {

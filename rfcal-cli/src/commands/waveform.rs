@@ -158,15 +158,16 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
     let inputs = Inputs::new(path, &job.mechanism).with_repeats(job.repeats);
     let mut report = Report::default();
-    let uncertain = inputs.propagate(|inputs| job.correction(inputs))?;
+    let solve = |inputs: &Inputs| job.correction(inputs);
+    let uncertain = inputs.propagate(solve)?;
     let correction = uncertain.value();
     report.say(format!("calibrated at {} frequencies from {}", correction.grid().points(), correction.grid().first()));
     report.warn(correction.warnings());
 
     if let Some(device) = &job.device {
         let (waves, waveforms) = device.measure(correction, &inputs)?;
-        let measure = |inputs: &Inputs| device.measure(&job.correction(inputs)?, inputs);
-        let spread = Propagation::new(job.monte_carlo).spread(&inputs, &mut report, measure)?;
+        let measure = |correction: &WaveCorrection, inputs: &Inputs| device.measure(correction, inputs);
+        let spread = Propagation::new(job.monte_carlo).after(&inputs, &mut report, &uncertain, solve, measure)?;
         let table = wave_columns(Csv::new().real("frequency_hz", waves.grid().hz().to_vec()), "", &waves);
         report.table(
             "waves.csv",

@@ -1,6 +1,7 @@
 //! The program, run on copies of the sample jobs.
 
 mod contours;
+mod drive_levels;
 mod loadpull;
 mod lsf;
 mod messages;
@@ -9,6 +10,7 @@ mod output;
 mod resaved;
 mod scope;
 mod support;
+mod threads;
 mod uncertainty;
 mod vna;
 mod waveform;

@@ -62,14 +62,3 @@ fn a_backslash_in_double_quotes_gets_advice() {
         Sample::new("vna").edit("job.toml", "\"dut.s2p\"", path).refuses(&["job.toml", "single quotes"]);
     }
 }
-
-#[test]
-fn a_table_of_several_drives_gets_a_warning() {
-    let sample = Sample::new("loadpull");
-    let sweep = sample.read("sweep.csv");
-    let lower = sweep.split_once('\n').unwrap().1.replace(",20,28,", ",17,28,");
-    assert!(sample.write("sweep.csv", sweep + &lower).run("out").contains("several values of pin_dbm"));
-    let points = sample.edit("out/points.csv", "pin_available_dbm", "Pin (dBm)");
-    let said = points.rfcal(&["contours", "out/points.csv", "--out", "again"]).stderr;
-    assert!(String::from_utf8_lossy(&said).contains("several values of pin_dbm"));
-}

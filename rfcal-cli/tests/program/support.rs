@@ -53,7 +53,13 @@ impl Sample {
     }
 
     pub(crate) fn rfcal(&self, arguments: &[&str]) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_rfcal")).args(arguments).current_dir(self.folder.path()).output().unwrap()
+        self.command(arguments).output().unwrap()
+    }
+
+    pub(crate) fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rfcal"));
+        command.args(arguments).current_dir(self.folder.path());
+        command
     }
 
     /// Runs `job.toml`, and returns the warnings.
