@@ -4,7 +4,7 @@
 mod support;
 
 use rfcal::bench::Bench;
-use rfcal::lsf::acquire::{ProbeSweep, StepProbe};
+use rfcal::lsf::acquire::{StepProbe, StepProbeAtDrives};
 use rfcal::lsf::{Alignment, Circuit, Fit, Linearization, Records, RunningSource, Tone};
 use rfcal::plot::{Chart, Figure};
 use rfcal::sim::{LevelledSource, Simulator};
@@ -84,7 +84,7 @@ impl Lab {
     fn sweep_drive(&mut self) -> Result<(Figure, Chart)> {
         let (input, output) = (self.input, self.output);
         let levels = (-9..=31).step_by(2);
-        let plan = ProbeSweep::new(&self.correction, levels.clone().map(|dbm| Power::from_dbm(dbm.into())));
+        let plan = StepProbeAtDrives::new(&self.correction, levels.clone().map(|dbm| Power::from_dbm(dbm.into())));
         // The probe also moves a1, through S12 and the source's mismatch. Fitting the drive keeps that out of S′22,
         // and needs the harmonics probed too.
         let harmonics = self.correction.grid().iter().skip(1).flat_map(|f| [1, 2].map(|port| Tone::new(port, f)));
@@ -182,8 +182,8 @@ impl Lab {
             let (delivered, warnings) = source.delivered_power(load)?;
             println!(
                 "{name:13} {:6.3} {:6.3} {:7.3} dBm {:7.3} dBm",
-                source.gamma().norm(),
-                source.gamma_prime().norm(),
+                source.reflection().norm(),
+                source.reflection_prime().norm(),
                 delivered.dbm(),
                 self.truth(0.0, load)?.port(Port::Two)[0].power_out().dbm(),
             );

@@ -6,7 +6,7 @@ mod support;
 use std::cell::RefCell;
 
 use rfcal::loadpull::acquire::{
-    CharacterizeTuner, FindOptimum, LoadSweep, MeasureCouplers, MeterSweep, TuneLoads, TunerMap, pattern,
+    CharacterizeTuner, FindOptimum, MeasureCouplers, SweepLoads, SweepWithMeter, TuneLoads, TunerMap, pattern,
 };
 use rfcal::loadpull::{self, Metric, Sweep};
 use rfcal::plot::{Chart, SmithChart};
@@ -68,17 +68,17 @@ fn main() -> support::Result {
 
     // Real time: the couplers measure each load.
     let couplers = bench.run(&MeasureCouplers::new(&harmonics, level, &kit))?;
-    let correction = loadpull::calibrate(&couplers, &fixture.input, &fixture.output)?;
+    let correction = couplers.solve(&fixture.input, &fixture.output)?;
     let codes: Vec<_> =
         pattern::rings(Complex64::ZERO, 0.8, 8)?.iter().map(|&load| TunerMap::polar().codes(&[load])).collect();
-    let sweep = bench.run(&LoadSweep::new(&correction, drive, codes.clone()))?;
+    let sweep = bench.run(&SweepLoads::new(&correction, drive, codes.clone()))?;
     println!("rms error of {} loads, real time:         {:.1e}", codes.len(), rms_error(&sweep));
 
     // Pre-characterised: the tuner is trusted to repeat, once for its table and once for the sweep.
     let table = bench.run(&CharacterizeTuner::new(FUNDAMENTAL, level, codes, |raw| {
         coaxial.interpolate(raw.uncorrected().grid())?.correct(raw)
     }))?;
-    let metered = bench.run(&MeterSweep::new(
+    let metered = bench.run(&SweepWithMeter::new(
         &table.behind(&fixture.output)?,
         &simulator.sensor_reflection(&harmonics)?,
         drive,

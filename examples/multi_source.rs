@@ -3,7 +3,7 @@
 
 mod support;
 
-use rfcal::multisource::acquire::{MeasurePhases, MeasureSource, SweepAmplifier, Verify, drive_grid};
+use rfcal::multisource::acquire::{MeasurePhases, MeasureSource, SweepAmplifier, VerifyPhases, drive_grid};
 use rfcal::multisource::{self, AmplifierPoint, Combiner, ControlLaw, Efficiency, MultiSource, SourceCalibration};
 use rfcal::plot::{Chart, Figure};
 use rfcal::sim::{Amplifier, MultiSourceSimulator};
@@ -35,9 +35,9 @@ fn calibrate() -> support::Result<(MultiSource, Chart)> {
     let reference = SourceCalibration::solve(&bench.run(&MeasureSource::new(&grid, levels))?)?;
     let combiner = Combiner::new(simulator.combiner(&grid)?, 3)?;
     let readings = bench.run(&MeasurePhases::new(&grid, reference.gain(), level, 8))?;
-    let source = MultiSource::new(&multisource::calibrate(&combiner, &readings)?, reference.gain());
+    let source = MultiSource::new(&multisource::MultiportCalibration::solve(&combiner, &readings)?, reference.gain());
 
-    let check = bench.run(&Verify::new(&source, &combiner, CARRIER, 2, level, 36, 0.1))?;
+    let check = bench.run(&VerifyPhases::new(&source, &combiner, CARRIER, 2, level, 36, 0.1))?;
     println!("verification at {CARRIER}: within {:.3} dB of the prediction", check.worst_error_db);
     if !check.passed {
         return Err("the calibrated generators failed their verification".into());
@@ -108,7 +108,7 @@ fn balanced(source: &MultiSource) -> support::Result<Chart> {
     let pae = sweep.map(power, Performance::pae_pct)?;
     let watts = sweep.map(power, |performance| performance.output.map(Power::watts))?;
 
-    let best = pae.maximum();
+    let best = pae.optimum();
     let edge = if best.on_edge { ", at the edge of the sweep" } else { "" };
     println!(
         "balanced amplifier: best PAE {:.1} % at ΔP = {:.1} dB and Δφ = {}{edge}",

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use rfcal::bench::Bench;
 use rfcal::plot::{BarChart, Chart, Figure};
-use rfcal::scope::acquire::AcquireRecords;
-use rfcal::scope::{Band, Calibration, Correction, PulseParameters, Source, timebase, waveform_of};
+use rfcal::scope::acquire::MeasureRecords;
+use rfcal::scope::{Band, PulseParameters, RecordCorrection, ScopeCalibration, Source, timebase, waveform_of};
 use rfcal::sim::ScopeSimulator;
 use rfcal::uncertainty::Uncertain;
 use rfcal::{Complex64, Frequency, Grid, Network, TimeRecord, Trace};
@@ -37,9 +37,10 @@ fn main() -> support::Result {
     };
 
     let band = Band::new().up_to(Frequency::from_ghz(130.0));
-    let calibration = Calibration::solve(&spectrum, &reference, &source("photodiode")?, Some(scope_reflection), &band)?;
-    let correction = Correction::new(&calibration, source("device")?, band);
-    let corrected = correction.apply(&record)?;
+    let calibration =
+        ScopeCalibration::solve(&spectrum, &reference, &source("photodiode")?, Some(scope_reflection), &band)?;
+    let correction = RecordCorrection::new(&calibration, source("device")?, band);
+    let corrected = correction.correct(&record)?;
     corrected.warnings.iter().for_each(|warning| println!("Warning: {warning}"));
     let (raw, waveform) = (record.value(), corrected.waveform.value());
     let kept = corrected.waveform.standard();
@@ -103,7 +104,7 @@ fn main() -> support::Result {
 
 /// Puts each record on the time base of its two reference sinusoids, and averages.
 fn measure(bench: &mut Bench<'_>, source: &str, reference: Frequency) -> support::Result<Uncertain<TimeRecord>> {
-    let channels = bench.run(&AcquireRecords::new(source, [1, 2, 3], RECORDS))?;
+    let channels = bench.run(&MeasureRecords::new(source, [1, 2, 3], RECORDS))?;
     let retimed = |k: usize| timebase::correct_times(&channels[0][k], [&channels[1][k], &channels[2][k]], reference, 3);
     let records = (0..RECORDS).map(|k| Ok(retimed(k)?.record)).collect::<support::Result<Vec<_>>>()?;
     let aligned = timebase::align(&records)?;

@@ -4,8 +4,8 @@
 mod support;
 
 use rfcal::plot::{BarChart, Chart, Figure};
-use rfcal::scope::acquire::AcquireRecords;
-use rfcal::scope::{Band, Calibration, Source};
+use rfcal::scope::acquire::MeasureRecords;
+use rfcal::scope::{Band, ScopeCalibration, Source};
 use rfcal::sim::{ScopeSimulator, Simulator};
 use rfcal::twoport::acquire::{MeasureCable, MeasureDevice, MeasureStandards, Stimulus};
 use rfcal::twoport::{self, Cable, Waveforms};
@@ -16,7 +16,7 @@ const SCOPE_NOISE_V: f64 = 2e-4;
 
 /// The oscilloscope's response at the harmonics, with the photodiode's mechanisms and its record's noise.
 fn scope_response(scope: &ScopeSimulator, harmonics: &Grid) -> support::Result<Uncertain<Trace>> {
-    let record = scope.bench().run(&AcquireRecords::new("photodiode", [1], 1))?.remove(0).remove(0);
+    let record = scope.bench().run(&MeasureRecords::new("photodiode", [1], 1))?.remove(0).remove(0);
     let band = Band::new().up_to(Frequency::from_ghz(20.0));
     let bins = band.bins(&record)?;
     let spectrum = scope.spectrum("photodiode", &bins)?;
@@ -29,7 +29,7 @@ fn scope_response(scope: &ScopeSimulator, harmonics: &Grid) -> support::Result<U
     let record = Uncertain::from(record).with_noise("oscilloscope noise", SCOPE_NOISE_V)?;
     let source = Source::new().with_reflection(scope.source_reflection("photodiode", &bins)?);
     let calibration =
-        Calibration::solve(&photodiode, &record, &source, Some(scope.scope_reflection(&bins)?.into()), &band)?;
+        ScopeCalibration::solve(&photodiode, &record, &source, Some(scope.scope_reflection(&bins)?.into()), &band)?;
     Ok(calibration.response_at(harmonics)?)
 }
 

@@ -19,7 +19,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
         group.throughput(Throughput::Elements(count.into()));
         group.bench_function(BenchmarkId::new("surface", count), |b| b.iter(build));
         group.bench_function(BenchmarkId::new("lines", count), |b| b.iter(|| surface.contours(black_box(&levels))));
-        group.bench_function(BenchmarkId::new("maximum", count), |b| b.iter(|| black_box(&surface).maximum()));
+        group.bench_function(BenchmarkId::new("optimum", count), |b| b.iter(|| black_box(&surface).optimum()));
     }
     group.finish();
 }

@@ -3,8 +3,8 @@
 use std::hint::black_box;
 
 use criterion::Criterion;
-use rfcal::loadpull::acquire::{DriveSweep, FindOptimum, MeasureCouplers};
-use rfcal::loadpull::{self, Metric, OutputCalibration, OutputStandard, SensorReading, TunerSetting, TunerTable};
+use rfcal::loadpull::acquire::{FindOptimum, MeasureCouplers, SweepDrive};
+use rfcal::loadpull::{Metric, OutputCalibration, OutputStandard, SensorReading, TunerSetting, TunerTable};
 use rfcal::sim::Simulator;
 use rfcal::{Complex64, Frequency, Grid, Matrix2, MeterReading, Network, Power, Raw, Standard, Z0};
 
@@ -21,7 +21,7 @@ fn calibrations(criterion: &mut Criterion) -> Result {
     let grid = Grid::linear(Frequency::from_ghz(1.0), Frequency::from_ghz(3.0), 1001)?;
     let (half, level) = (Network::line(&grid, 1e-10, 0.5)?, Power::from_dbm(0.0));
     let readings = Simulator::new(1).bench().run(&MeasureCouplers::new(&grid, level, &Standard::ideal_kit()))?;
-    let solve = || loadpull::calibrate(black_box(&readings), &half, &half);
+    let solve = || black_box(&readings).solve(&half, &half);
     let correction = solve()?;
     let correct = || correction.with_arbitrary_phase().correct(black_box(&readings.sensor));
 
@@ -71,8 +71,8 @@ fn sweeps(criterion: &mut Criterion) -> Result {
     let (grid, mut bench) = (Grid::new([Frequency::from_ghz(1.0)])?, Simulator::new(1).bench());
     let readings = bench.run(&MeasureCouplers::new(&grid, Power::from_dbm(0.0), &Standard::ideal_kit()))?;
     let flush = Network::line(&grid, 0.0, 0.0)?;
-    let correction = loadpull::calibrate(&readings, &flush, &flush)?;
-    let curves = bench.run(&DriveSweep::new(correction.clone(), (0..28).map(f64::from).map(Power::from_dbm)))?;
+    let correction = readings.solve(&flush, &flush)?;
+    let curves = bench.run(&SweepDrive::new(correction.clone(), (0..28).map(f64::from).map(Power::from_dbm)))?;
     let search = FindOptimum::new(correction, Power::from_dbm(20.0), Metric::OutputPower, Complex64::ZERO);
     bench.run(&search)?;
 

@@ -2,7 +2,7 @@
 
 use criterion::{BenchmarkId, Criterion};
 use rfcal::multisource::acquire::MeasurePhases;
-use rfcal::multisource::{Combiner, calibrate};
+use rfcal::multisource::{Combiner, MultiportCalibration};
 use rfcal::sim::MultiSourceSimulator;
 use rfcal::{Frequency, Grid, Power, Trace};
 
@@ -17,7 +17,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
                 simulator.bench().run(&MeasurePhases::new(&grid, &reference, Power::from_dbm(-10.0), 4)).unwrap();
             let combiner = Combiner::new(simulator.combiner(&grid).unwrap(), 17).unwrap();
             let combiner = combiner.with_terminations(&simulator.terminations(&grid).unwrap()).unwrap();
-            b.iter(|| calibrate(&combiner, &readings).unwrap());
+            b.iter(|| MultiportCalibration::solve(&combiner, &readings).unwrap());
         });
     }
     group.finish();

@@ -1,7 +1,7 @@
 //! Propagation, and the oscilloscope's correction, at 1,024 samples.
 
 use criterion::Criterion;
-use rfcal::scope::{Band, Calibration, Correction, Source};
+use rfcal::scope::{Band, RecordCorrection, ScopeCalibration, Source};
 use rfcal_core::uncertainty::{Draw, MonteCarlo, Uncertain, propagate_pointwise};
 use rfcal_core::{Complex64, TimeRecord, Trace};
 
@@ -13,14 +13,15 @@ pub(crate) fn run(criterion: &mut Criterion) {
     let response = Uncertain::from(low_pass(2e11)).with_moved("bandwidth", &low_pass(2.02e11)).unwrap();
     let response = response.with_noise("response noise", 1e-3).unwrap();
     let inverse = |at: &Draw| Trace::new(&bins, at.get(&response).values().iter().map(Complex64::inv));
-    let correction = Correction::new(&Calibration::from_response(response.clone(), None), Source::new(), Band::new());
+    let correction =
+        RecordCorrection::new(&ScopeCalibration::from_response(response.clone(), None), Source::new(), Band::new());
 
     let mut group = criterion.benchmark_group("uncertainty");
     group.bench_function("pointwise", |b| b.iter(|| propagate_pointwise(inverse).unwrap()));
     group.bench_function("Monte Carlo, 100 draws", |b| b.iter(|| MonteCarlo::new(100, 1).run(inverse).unwrap()));
-    group.bench_function("correction", |b| b.iter(|| correction.apply(&record).unwrap()));
+    group.bench_function("correction", |b| b.iter(|| correction.correct(&record).unwrap()));
     group.bench_function("covariance", |b| {
-        let waveform = correction.apply(&record).unwrap().waveform;
+        let waveform = correction.correct(&record).unwrap().waveform;
         b.iter(|| waveform.covariance().unwrap());
     });
     group.finish();

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use std::{env, fs};
 
 use rfcal::lsf::{Fit, Record, Records, Tone};
-use rfcal::scope::{Band, Calibration, Correction, Source};
+use rfcal::scope::{Band, RecordCorrection, ScopeCalibration, Source};
 use rfcal::uncertainty::{Polar, Uncertain};
 use rfcal::{Complex64, Frequency, Grid, Network, PortWaves, Raw, TimeRecord, Trace};
 
@@ -80,8 +80,9 @@ fn deconvolution(data: &Data) -> Result<Outcome> {
         let record = Uncertain::from(record.clone()).with_noise("noise", noise)?;
         let response =
             Uncertain::from(response.clone()).with_independent("response", &standard)?.complex("response")?;
-        let correction = Correction::new(&Calibration::from_response(response, None), Source::new(), Band::new());
-        let waveform = correction.with_filter(low_pass.clone()).apply(&record)?.waveform;
+        let correction =
+            RecordCorrection::new(&ScopeCalibration::from_response(response, None), Source::new(), Band::new());
+        let waveform = correction.with_filter(low_pass.clone()).correct(&record)?.waveform;
         let covariance = waveform.covariance()?;
         Ok((waveform, covariance))
     })?;

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use realfft::RealFftPlanner;
 use rfcal::multisource::acquire::MeasurePhases;
-use rfcal::multisource::{Combiner, calibrate};
-use rfcal::scope::{Band, Calibration, Correction, Source};
+use rfcal::multisource::{Combiner, MultiportCalibration};
+use rfcal::scope::{Band, RecordCorrection, ScopeCalibration, Source};
 use rfcal::sim::MultiSourceSimulator;
 use rfcal_core::uncertainty::Uncertain;
 use rfcal_core::{Complex64, Frequency, Grid, Power, TimeRecord, Trace};
@@ -41,8 +41,9 @@ fn long_record() -> Result<()> {
     for k in 1..=MECHANISMS {
         response = response.with_moved(&format!("echo {k}"), &rippled(1e-3, f64::from(k) * 5e-11)?)?;
     }
-    let correction = Correction::new(&Calibration::from_response(response, None), Source::new(), Band::new());
-    let (time, _) = best(|| correction.apply(black_box(&record)).map(|corrected| corrected.waveform.standard()))?;
+    let correction =
+        RecordCorrection::new(&ScopeCalibration::from_response(response, None), Source::new(), Band::new());
+    let (time, _) = best(|| correction.correct(black_box(&record)).map(|corrected| corrected.waveform.standard()))?;
     let megabytes = peak_megabytes();
     let fft = real_fft(record.value().values())?;
     let ffts = time.div_duration_f64(fft);
@@ -71,7 +72,7 @@ fn multiport(points: usize) -> Result<()> {
     let reference = Trace::from_fn(&grid, |frequency| simulator.gain(1, frequency).expect("source 1 exists"))?;
     let readings = simulator.bench().run(&MeasurePhases::new(&grid, &reference, Power::from_dbm(-10.0), 4))?;
     let combiner = Combiner::new(simulator.combiner(&grid)?, 17)?.with_terminations(&simulator.terminations(&grid)?)?;
-    let (time, _) = best(|| calibrate(&combiner, black_box(&readings)))?;
+    let (time, _) = best(|| MultiportCalibration::solve(&combiner, black_box(&readings)))?;
     report(&format!("16 mismatched sources, {points} frequencies"), time, peak_megabytes());
     Ok(())
 }

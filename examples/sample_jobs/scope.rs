@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rfcal::files::Csv;
 use rfcal::scope::Band;
-use rfcal::scope::acquire::AcquireRecords;
+use rfcal::scope::acquire::MeasureRecords;
 use rfcal::sim::ScopeSimulator;
 use rfcal::{Frequency, TimeRecord};
 
@@ -20,7 +20,7 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
     table(in_band.value()).write(folder.join("truth.csv"))?;
     simulator.scope_reflection(&bins)?.write(folder.join("scope.s1p"))?;
     for source in ["photodiode", "device"] {
-        let records = simulator.bench().run(&AcquireRecords::new(source, [1], 1))?;
+        let records = simulator.bench().run(&MeasureRecords::new(source, [1], 1))?;
         table(&records[0][0]).write(folder.join(format!("{source}_raw.csv")))?;
         simulator.source_reflection(source, &bins)?.write(folder.join(format!("{source}.s1p")))?;
     }

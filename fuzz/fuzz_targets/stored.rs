@@ -123,10 +123,10 @@ fn linearizations(input: &[u8]) {
 
 fn sources(input: &[u8]) {
     if let Some(loaded) = uncertain::<multisource::SourceCalibration>(input) {
-        no_nan(&(loaded.value().is_linear(), loaded.value().warning()));
+        no_nan(&(loaded.value().is_linear(), loaded.value().warnings()));
     }
     if let Some(loaded) = uncertain::<multisource::BandCalibration>(input) {
-        no_nan(&loaded.value().warning());
+        no_nan(&loaded.value().warnings());
         sound(loaded.value().precorrect(&[WAVE, -WAVE, WAVE.conj(), WAVE], Frequency::from_hz(1e7)));
     }
     if let Some(loaded) = uncertain::<multisource::MultiportCalibration>(input) {
@@ -137,16 +137,16 @@ fn sources(input: &[u8]) {
 }
 
 fn oscilloscope(input: &[u8]) {
-    let Some(Stored { value: calibration, .. }) = load::<scope::Calibration>(input) else { return };
+    let Some(Stored { value: calibration, .. }) = load::<scope::ScopeCalibration>(input) else { return };
     let grid = calibration.response().value().grid();
     no_nan(&(calibration.response().standard(), calibration.reflection().map(Uncertain::standard)));
     for grid in [middle(grid), Grid::from_hz([grid.hz()[0]]).unwrap()] {
         sound(calibration.response_at(&grid).map(|response| response.standard()));
     }
     let record = TimeRecord::new(0.0, 1e-11, vec![0.0, 1.0, 0.2, 0.0]).unwrap();
-    let correction = scope::Correction::new(&calibration, scope::Source::default(), scope::Band::default());
+    let correction = scope::RecordCorrection::new(&calibration, scope::Source::default(), scope::Band::default());
     sound(correction.spectrum(&record.clone().into()).map(|spectrum| spectrum.standard()));
-    sound(correction.apply(&record.into()).map(drop));
+    sound(correction.correct(&record.into()).map(drop));
 }
 
 // Changed bytes seldom leave valid JSON, so most mutations change the structure instead.

@@ -152,7 +152,7 @@ impl<'a> Inputs<'a> {
         self.uncertain(name, "network", |path| {
             let how = "put repeats = \"first\", \"last\" or \"mean\" at the top of the job";
             let file = read_touchstone(path, &self.options, how)?;
-            self.loaded().notices.extend(file.notices);
+            self.loaded().notices.extend(file.warnings);
             Ok(file.network.into())
         })
     }

@@ -21,41 +21,44 @@ pub struct CouplerReadings {
     pub at_tuner: Vec<(Standard, Raw<Waves>)>,
 }
 
-/// The correction to the transistor's terminals, against 50 Ω. The input half's port 2 and the output half's
-/// port 1 face the transistor.
-///
-/// Port 1 serves as the analyzer and as the power reference for the output coupler. So no path need be
-/// reciprocal, and the phase between the ports is calibrated too.
-///
-/// # Errors
-/// As [`ErrorBox::solve`]; if the readings' grids differ, a half does not cover them or does not transmit,
-/// or a meter reading is not usable.
-pub fn calibrate(readings: &CouplerReadings, input_half: &Network, output_half: &Network) -> Result<PowerCorrection> {
-    let measured = |(standard, raw): &(Standard, Raw<Waves>)| Ok(standard.clone().measured(raw.reflection(Port::One)?));
-    let standards = readings.at_input.iter().map(measured).collect::<Result<Vec<_>>>()?;
-    let (input, input_diagnostics) = ErrorBox::solve(&standards, Port::One)?;
-    let grid = input.grid();
-    Error::require_count("the power calibration", "meter readings", readings.meter.len(), grid.points())?;
-    let sensor = input.correct(&readings.sensor.reflection(Port::One)?, Port::One)?;
+impl CouplerReadings {
+    /// The correction to the transistor's terminals, against 50 Ω. The input half's port 2 and the output half's
+    /// port 1 face the transistor.
+    ///
+    /// Port 1 serves as the analyzer and as the power reference for the output coupler. So no path need be
+    /// reciprocal, and the phase between the ports is calibrated too.
+    ///
+    /// # Errors
+    /// As [`ErrorBox::solve`]; if the readings' grids differ, a half does not cover them or does not transmit,
+    /// or a meter reading is not usable.
+    pub fn solve(&self, input_half: &Network, output_half: &Network) -> Result<PowerCorrection> {
+        let measured =
+            |(standard, raw): &(Standard, Raw<Waves>)| Ok(standard.clone().measured(raw.reflection(Port::One)?));
+        let standards = self.at_input.iter().map(measured).collect::<Result<Vec<_>>>()?;
+        let (input, input_diagnostics) = ErrorBox::solve(&standards, Port::One)?;
+        let grid = input.grid();
+        Error::require_count("the power calibration", "meter readings", self.meter.len(), grid.points())?;
+        let sensor = input.correct(&self.sensor.reflection(Port::One)?, Port::One)?;
 
-    let standards = readings.at_tuner.iter().map(|(standard, raw)| output_standard(&input, standard, raw));
-    let (coupler, path, output_diagnostics) = boxes_to_tuner(&standards.collect::<Result<Vec<_>>>()?)?;
-    let mut diagnostics = input_diagnostics.merge(output_diagnostics);
-    let input_half = fixture_half(input_half, grid, &mut diagnostics)?;
-    let output_half = fixture_half(output_half, grid, &mut diagnostics)?;
+        let standards = self.at_tuner.iter().map(|(standard, raw)| output_standard(&input, standard, raw));
+        let (coupler, path, output_diagnostics) = boxes_to_tuner(&standards.collect::<Result<Vec<_>>>()?)?;
+        let mut diagnostics = input_diagnostics.merge(output_diagnostics);
+        let input_half = fixture_half(input_half, grid, &mut diagnostics)?;
+        let output_half = fixture_half(output_half, grid, &mut diagnostics)?;
 
-    let (mut port1, mut port2) = (Vec::new(), Vec::new());
-    for (point, terms) in input.terms().enumerate() {
-        let raw_incident = readings.sensor.uncorrected().port(Port::One)[point].a.norm();
-        let one = terms.split(terms.power_scale(readings.meter[point], sensor.s(1, 1)?[point], raw_incident)?.into());
-        let unscaled = facing_device(coupler.at(point).compose(path.at(point).inverse()).split(Complex64::ONE));
-        let joined =
-            readings.at_tuner.iter().map(|(_, raw)| Port::BOTH.map(|port| raw.uncorrected().port(port)[point]));
-        let two = unscaled.scaled(common_scale(joined.map(|[x, y]| (one.correct(x), unscaled.correct(y)))));
-        port1.push(one.compose(WaveTerms::from_two_port(input_half[point])));
-        port2.push(two.compose(WaveTerms::from_two_port(output_half[point].flip())));
+        let (mut port1, mut port2) = (Vec::new(), Vec::new());
+        for (point, terms) in input.terms().enumerate() {
+            let raw_incident = self.sensor.uncorrected().port(Port::One)[point].a.norm();
+            let one = terms.split(terms.power_scale(self.meter[point], sensor.s(1, 1)?[point], raw_incident)?.into());
+            let unscaled = facing_device(coupler.at(point).compose(path.at(point).inverse()).split(Complex64::ONE));
+            let joined =
+                self.at_tuner.iter().map(|(_, raw)| Port::BOTH.map(|port| raw.uncorrected().port(port)[point]));
+            let two = unscaled.scaled(common_scale(joined.map(|[x, y]| (one.correct(x), unscaled.correct(y)))));
+            port1.push(one.compose(WaveTerms::from_two_port(input_half[point])));
+            port2.push(two.compose(WaveTerms::from_two_port(output_half[point].flip())));
+        }
+        Ok(WaveCorrection::new(grid, Z0, port1, port2)?.with_warnings(diagnostics.warnings().to_vec()).into())
     }
-    Ok(WaveCorrection::new(grid, Z0, port1, port2)?.with_warnings(diagnostics.warnings().to_vec()).into())
 }
 
 fn output_standard(input: &ErrorBox, standard: &Standard, raw: &Raw<Waves>) -> Result<OutputStandard> {

@@ -1,7 +1,7 @@
 //! Load-pull: bench calibration, tuners, sweeps and optima.
 //!
 //! 1. **Acquire** the couplers' standards or a tuner's table, and then a sweep, with [`acquire`].
-//! 2. **Solve** with [`calibrate`], or with [`OutputCalibration::solve`] from files.
+//! 2. **Solve** with [`CouplerReadings::solve`], or with [`OutputCalibration::solve`] from files.
 //! 3. **Apply** it: each reading becomes a [`LoadPoint`], and a [`Sweep`] gives a [`LoadMap`] of any metric.
 //!
 //! ```
@@ -31,9 +31,9 @@ mod sweep;
 mod tuner_table;
 
 pub use compression::DriveCurves;
-pub use couplers::{CouplerReadings, calibrate};
+pub use couplers::CouplerReadings;
 pub use error::{Error, Result};
-pub use map::{BestLoad, LoadMap};
+pub use map::{LoadMap, LoadOptimum};
 pub use mdif::{RecordedSweep, WaveScale};
 pub use output::{OutputCalibration, OutputStandard, SensorReading};
 pub use point::{Flag, LoadPoint, Metric};

@@ -17,7 +17,7 @@ pub struct LoadMap {
 /// Where a [`LoadMap`] is highest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct BestLoad {
+pub struct LoadOptimum {
     /// The reflection.
     pub reflection: Complex64,
     /// The same as an impedance.
@@ -28,7 +28,7 @@ pub struct BestLoad {
     pub on_edge: bool,
 }
 
-rfcal_core::quantity_fields!(BestLoad: reflection, impedance_ohm, value);
+rfcal_core::quantity_fields!(LoadOptimum: reflection, impedance_ohm, value);
 
 impl LoadMap {
     /// A map through pairs of reflection and value. Repeated reflections merge to their mean value.
@@ -62,19 +62,19 @@ impl LoadMap {
     }
 
     /// The best load, which may lie between the measured ones.
-    pub fn optimum(&self) -> BestLoad {
-        self.best(self.surface.maximum())
+    pub fn optimum(&self) -> LoadOptimum {
+        self.best(self.surface.optimum())
     }
 
     /// The best load among those where `other`, on the same reference, is at least `floor`, if there are any.
-    pub fn optimum_where(&self, other: &Self, floor: f64) -> Option<BestLoad> {
-        self.surface.maximum_where(&other.surface, floor).map(|optimum| self.best(optimum))
+    pub fn optimum_where(&self, other: &Self, floor: f64) -> Option<LoadOptimum> {
+        self.surface.optimum_where(&other.surface, floor).map(|optimum| self.best(optimum))
     }
 
-    fn best(&self, optimum: Optimum) -> BestLoad {
+    fn best(&self, optimum: Optimum) -> LoadOptimum {
         let reflection = Complex64::new(optimum.position[0], optimum.position[1]);
         let impedance_ohm = impedance_of(reflection, self.reference_ohm).unwrap_or(f64::INFINITY.into());
-        BestLoad { reflection, impedance_ohm, value: optimum.value, on_edge: optimum.on_edge }
+        LoadOptimum { reflection, impedance_ohm, value: optimum.value, on_edge: optimum.on_edge }
     }
 }
 

@@ -28,12 +28,12 @@ impl RunningSource {
     }
 
     /// Γ.
-    pub fn gamma(&self) -> Complex64 {
+    pub fn reflection(&self) -> Complex64 {
         self.0.s[(0, 0)]
     }
 
     /// Γ′, at the linearization's time reference.
-    pub fn gamma_prime(&self) -> Complex64 {
+    pub fn reflection_prime(&self) -> Complex64 {
         self.0.s_prime[(0, 0)]
     }
 

@@ -87,10 +87,10 @@ impl BandCalibration {
     }
 
     /// Warns if more than 0.1 % of the record's power was off the tones.
-    pub fn warning(&self) -> Option<Warning> {
+    pub fn warnings(&self) -> Vec<Warning> {
         let share = percent(self.stray_share);
         let detail = format!("{share} of the record's power is off the tones: noise, distortion or drift");
-        (self.stray_share > DOUBTFUL_STRAY).then(|| Warning::new(WarningKind::BadRecord, detail))
+        (self.stray_share > DOUBTFUL_STRAY).then(|| Warning::new(WarningKind::BadRecord, detail)).into_iter().collect()
     }
 
     /// The envelope to play, at its [`mean_power`](Envelope::mean_power), so that the periodic waveform `iq`

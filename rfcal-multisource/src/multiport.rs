@@ -136,89 +136,93 @@ fn distinct_phases(readings: &[&PhaseReading]) -> usize {
     seen.len()
 }
 
-/// Solves each source's gain at each frequency from three or more phases, by least squares.
-///
-/// # Errors
-/// If a source has too few phases, is isolated from the sensor or is not phase-locked, a level is not
-/// positive, or the standard does not cover a frequency. Each error names the source and the frequency.
-pub fn calibrate(combiner: &Combiner, readings: &[PhaseReading]) -> Result<MultiportCalibration> {
-    for reading in readings {
-        let usable = |power: rfcal_core::Power| power.watts().is_normal() && power.watts() > 0.0;
-        let sensor = reading.sensor.watts();
-        if !(reading.source >= 2
-            && usable(reading.reference)
-            && usable(reading.command)
-            && sensor >= 0.0
-            && (sensor + reading.phase.radians()).is_finite())
-        {
-            let what = format!("a reading of source {} at {}", reading.source, reading.frequency);
-            return Err(CoreError::invalid(
-                what,
-                format!("{reading:?}"),
-                "a source from 2, positive levels and a finite phase",
-            )
-            .into());
+impl MultiportCalibration {
+    /// Solves each source's gain at each frequency from three or more phases, by least squares.
+    ///
+    /// # Errors
+    /// If a source has too few phases, is isolated from the sensor or is not phase-locked, a level is not
+    /// positive, or the standard does not cover a frequency. Each error names the source and the frequency.
+    pub fn solve(combiner: &Combiner, readings: &[PhaseReading]) -> Result<Self> {
+        for reading in readings {
+            let usable = |power: rfcal_core::Power| power.watts().is_normal() && power.watts() > 0.0;
+            let sensor = reading.sensor.watts();
+            if !(reading.source >= 2
+                && usable(reading.reference)
+                && usable(reading.command)
+                && sensor >= 0.0
+                && (sensor + reading.phase.radians()).is_finite())
+            {
+                let what = format!("a reading of source {} at {}", reading.source, reading.frequency);
+                return Err(CoreError::invalid(
+                    what,
+                    format!("{reading:?}"),
+                    "a source from 2, positive levels and a finite phase",
+                )
+                .into());
+            }
         }
-    }
-    let grid = frequencies(readings)?;
-    let mut groups: BTreeMap<(usize, usize), Vec<&PhaseReading>> = BTreeMap::new();
-    for reading in readings {
-        let point = grid.hz().partition_point(|&hz| hz <= reading.frequency.hz()) - 1;
-        groups.entry((point, reading.source)).or_default().push(reading);
-    }
-    let paths = combiner.paths(&grid).map_err(|error| match error {
-        Error::Core(cause @ CoreError::OutOfRange { frequency, .. }) => {
-            let first = readings.iter().find(|reading| reading.frequency == frequency);
-            Error::NotCovered { generator: first.map_or(1, |reading| reading.source), cause }
+        let grid = frequencies(readings)?;
+        let mut groups: BTreeMap<(usize, usize), Vec<&PhaseReading>> = BTreeMap::new();
+        for reading in readings {
+            let point = grid.hz().partition_point(|&hz| hz <= reading.frequency.hz()) - 1;
+            groups.entry((point, reading.source)).or_default().push(reading);
         }
-        other => other,
-    })?;
+        let paths = combiner.paths(&grid).map_err(|error| match error {
+            Error::Core(cause @ CoreError::OutOfRange { frequency, .. }) => {
+                let first = readings.iter().find(|reading| reading.frequency == frequency);
+                Error::NotCovered { generator: first.map_or(1, |reading| reading.source), cause }
+            }
+            other => other,
+        })?;
 
-    let mut gains: Vec<SourceGain> = Vec::new();
-    let mut doubts: BTreeMap<(usize, bool), Vec<Frequency>> = BTreeMap::new();
-    for (&(point, source), group) in &groups {
-        let frequency = grid.at(point);
-        let (of_reference, of_source) =
-            (paths.to_sensor(1, point, frequency)?, paths.to_sensor(source, point, frequency)?);
-        let equation = |reading: &&PhaseReading| Equation {
-            reference: of_reference * reading.reference.wave_amplitude(),
-            commanded: of_source * reading.phase.phasor(reading.command.wave_amplitude()),
-            measured: 2.0 * reading.sensor.watts(),
-        };
-        let phases = distinct_phases(group);
-        let fitted = gain_fit::fit(&group.iter().map(equation).collect::<Vec<_>>()).filter(|_| phases >= 3);
-        let fitted = fitted.ok_or(Error::TooFewPhases { generator: source, frequency, phases })?;
-        if fitted.residual > UNLOCKED || fitted.residual.is_nan() {
-            return Err(Error::NotLocked { generator: source, frequency, residual: fitted.residual });
+        let mut gains: Vec<SourceGain> = Vec::new();
+        let mut doubts: BTreeMap<(usize, bool), Vec<Frequency>> = BTreeMap::new();
+        for (&(point, source), group) in &groups {
+            let frequency = grid.at(point);
+            let (of_reference, of_source) =
+                (paths.to_sensor(1, point, frequency)?, paths.to_sensor(source, point, frequency)?);
+            let equation = |reading: &&PhaseReading| Equation {
+                reference: of_reference * reading.reference.wave_amplitude(),
+                commanded: of_source * reading.phase.phasor(reading.command.wave_amplitude()),
+                measured: 2.0 * reading.sensor.watts(),
+            };
+            let phases = distinct_phases(group);
+            let fitted = gain_fit::fit(&group.iter().map(equation).collect::<Vec<_>>()).filter(|_| phases >= 3);
+            let fitted = fitted.ok_or(Error::TooFewPhases { generator: source, frequency, phases })?;
+            if fitted.residual > UNLOCKED || fitted.residual.is_nan() {
+                return Err(Error::NotLocked { generator: source, frequency, residual: fitted.residual });
+            }
+            for (weak, doubtful) in [(true, fitted.conditioning > WEAK), (false, fitted.residual > INCONSISTENT)] {
+                doubts.entry((source, weak)).or_default().extend(doubtful.then_some(frequency));
+            }
+            if gains.last().is_none_or(|last| last.frequency != frequency) {
+                gains.push(SourceGain { frequency, source: 1, gain: Complex64::ONE, residual: 0.0, consistency: 0.0 });
+            }
+            gains.push(SourceGain {
+                frequency,
+                source,
+                gain: fitted.gain,
+                residual: fitted.residual,
+                consistency: fitted.consistency,
+            });
         }
-        for (weak, doubtful) in [(true, fitted.conditioning > WEAK), (false, fitted.residual > INCONSISTENT)] {
-            doubts.entry((source, weak)).or_default().extend(doubtful.then_some(frequency));
-        }
-        if gains.last().is_none_or(|last| last.frequency != frequency) {
-            gains.push(SourceGain { frequency, source: 1, gain: Complex64::ONE, residual: 0.0, consistency: 0.0 });
-        }
-        gains.push(SourceGain {
-            frequency,
-            source,
-            gain: fitted.gain,
-            residual: fitted.residual,
-            consistency: fitted.consistency,
-        });
+        let mut warnings = paths.warnings;
+        warnings.extend(doubts.into_iter().filter_map(|((source, weak), frequencies)| match weak {
+            true => Warning::at(
+                WarningKind::IllConditioned,
+                format!("the phases of source {source} are close together"),
+                frequencies,
+            ),
+            false => Warning::at(
+                WarningKind::Inconsistent,
+                format!(
+                    "the readings of source {source} fit poorly: noise, drift, or a wrong reference level or standard"
+                ),
+                frequencies,
+            ),
+        }));
+        let calibration = MultiportCalibration { grid, gains, warnings };
+        calibration.validate()?;
+        Ok(calibration)
     }
-    let mut warnings = paths.warnings;
-    warnings.extend(doubts.into_iter().filter_map(|((source, weak), frequencies)| match weak {
-        true => Warning::at(
-            WarningKind::IllConditioned,
-            format!("the phases of source {source} are close together"),
-            frequencies,
-        ),
-        false => Warning::at(
-            WarningKind::Inconsistent,
-            format!("the readings of source {source} fit poorly: noise, drift, or a wrong reference level or standard"),
-            frequencies,
-        ),
-    }));
-    let calibration = MultiportCalibration { grid, gains, warnings };
-    calibration.validate()?;
-    Ok(calibration)
 }

@@ -122,16 +122,16 @@ impl SourceCalibration {
 
     /// Whether every deviation is within the limit.
     pub fn is_linear(&self) -> bool {
-        self.warning().is_none()
+        self.warnings().is_empty()
     }
 
     /// Names the frequencies at which the driver is not linear over the measured levels.
-    pub fn warning(&self) -> Option<Warning> {
+    pub fn warnings(&self) -> Vec<Warning> {
         let worst = self.deviation_db.iter().copied().fold(0.0, f64::max);
         let limit = self.limit_db;
         let detail = format!("the driver's gain changes with level by {worst:.3} dB, beyond the limit of {limit} dB");
         let beyond = self.gain.grid().iter().zip(&self.deviation_db).filter(|(_, deviation)| **deviation > limit);
-        Warning::at(WarningKind::Inconsistent, detail, beyond.map(|(frequency, _)| frequency))
+        Warning::at(WarningKind::Inconsistent, detail, beyond.map(|(frequency, _)| frequency)).into_iter().collect()
     }
 }
 

@@ -13,28 +13,28 @@ use crate::{Error, Result};
 /// their lists were sampled together. It needs an [`Operator`] and an [`Oscilloscope`].
 ///
 /// ```
-/// use rfcal_scope::acquire::AcquireRecords;
+/// use rfcal_scope::acquire::MeasureRecords;
 ///
 /// let mut bench = rfcal_sim::ScopeSimulator::new(7).with_noise(1e-3).bench();
-/// let channels = bench.run(&AcquireRecords::new("device", [1, 2, 3], 16))?;
+/// let channels = bench.run(&MeasureRecords::new("device", [1, 2, 3], 16))?;
 /// assert_eq!((channels.len(), channels[0].len()), (3, 16));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct AcquireRecords {
+pub struct MeasureRecords {
     source: String,
     channels: Vec<usize>,
     count: usize,
 }
 
-impl AcquireRecords {
+impl MeasureRecords {
     /// Takes `count` records on each channel. Channels are counted from 1, and the operator is told the source's name.
     pub fn new(source: &str, channels: impl IntoIterator<Item = usize>, count: usize) -> Self {
         Self { source: source.into(), channels: channels.into_iter().collect(), count }
     }
 }
 
-impl Procedure for AcquireRecords {
+impl Procedure for MeasureRecords {
     /// One record of each channel.
     type Point = Vec<TimeRecord>;
     type Output = Vec<Vec<TimeRecord>>;

@@ -29,17 +29,17 @@ pub(crate) fn require_divisor(
 /// The response `h` from the wave at the input to the record, and the input's reflection, with their mechanisms.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "StoredCalibration", try_from = "StoredCalibration")]
-pub struct Calibration {
+pub struct ScopeCalibration {
     response: Uncertain<Trace>,
     pub(crate) reflection: Option<Uncertain<Network>>,
     warnings: Vec<Warning>,
 }
 
-impl Storable for Calibration {
+impl Storable for ScopeCalibration {
     const KIND: &'static str = "scope-calibration";
 }
 
-impl Calibration {
+impl ScopeCalibration {
     /// From a known response. Without a reflection the oscilloscope is taken as matched.
     pub fn from_response(response: impl Into<Uncertain<Trace>>, reflection: Option<Uncertain<Network>>) -> Self {
         Self { response: response.into(), reflection, warnings: Vec::new() }
@@ -149,8 +149,8 @@ struct StoredNoise {
     noise: SampleNoise,
 }
 
-impl From<Calibration> for StoredCalibration {
-    fn from(Calibration { response, reflection, warnings }: Calibration) -> Self {
+impl From<ScopeCalibration> for StoredCalibration {
+    fn from(ScopeCalibration { response, reflection, warnings }: ScopeCalibration) -> Self {
         let stored = |own: &Mechanism| {
             let noise = SampleNoise::of(own)?.clone();
             Some(StoredNoise {
@@ -170,7 +170,7 @@ impl From<Calibration> for StoredCalibration {
     }
 }
 
-impl TryFrom<StoredCalibration> for Calibration {
+impl TryFrom<StoredCalibration> for ScopeCalibration {
     type Error = rfcal_core::Error;
     fn try_from(
         StoredCalibration { response, record_noise, reflection, warnings }: StoredCalibration,

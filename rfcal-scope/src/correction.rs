@@ -6,7 +6,7 @@ use rfcal_core::{Complex64, TimeRecord, Trace, Warning, WarningKind};
 use crate::calibration::{on_grid, require_divisor};
 use crate::sample_noise::StandIns;
 use crate::transform::noise_gain;
-use crate::{Band, Calibration, Result, Source, record_checks, spectrum_of, waveform_of};
+use crate::{Band, Result, ScopeCalibration, Source, record_checks, spectrum_of, waveform_of};
 
 /// Above this noise gain the result is mostly noise.
 const NOISY: f64 = 100.0;
@@ -15,8 +15,8 @@ type PerBin<'a> = &'a dyn Fn(usize) -> Complex64;
 
 /// How to correct the records of one device.
 #[derive(Clone, Debug)]
-pub struct Correction {
-    calibration: Calibration,
+pub struct RecordCorrection {
+    calibration: ScopeCalibration,
     source: Source,
     band: Band,
     filter: Option<Uncertain<Trace>>,
@@ -36,9 +36,9 @@ pub struct Corrected {
     pub warnings: Vec<Warning>,
 }
 
-impl Correction {
+impl RecordCorrection {
     /// With this oscilloscope, this connection of the device and this band.
-    pub fn new(calibration: &Calibration, source: Source, band: Band) -> Self {
+    pub fn new(calibration: &ScopeCalibration, source: Source, band: Band) -> Self {
         Self { calibration: calibration.clone(), source, band, filter: None }
     }
 
@@ -52,7 +52,7 @@ impl Correction {
     ///
     /// # Errors
     /// If data do not cover the bins in band, or the response vanishes at one of them.
-    pub fn apply(&self, record: &Uncertain<TimeRecord>) -> Result<Corrected> {
+    pub fn correct(&self, record: &Uncertain<TimeRecord>) -> Result<Corrected> {
         let mut warnings = record_checks::check(record.value());
         let (spectrum, response, noise_gain) = self.deconvolve(record, &mut warnings)?;
         if noise_gain > NOISY {
@@ -67,7 +67,7 @@ impl Correction {
     /// The corrected spectrum in V/Hz, on the bins in band.
     ///
     /// # Errors
-    /// As [`Correction::apply`].
+    /// As [`RecordCorrection::correct`].
     pub fn spectrum(&self, record: &Uncertain<TimeRecord>) -> Result<Uncertain<Trace>> {
         Ok(self.deconvolve(record, &mut Vec::new())?.0)
     }

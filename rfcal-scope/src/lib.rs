@@ -1,18 +1,18 @@
 //! Sampling-oscilloscope calibration with correlated uncertainty.
 //!
 //! 1. **Acquire** records, and mend their time base.
-//! 2. **Solve** a [`Calibration`] from the record of a known source, or take a known response.
-//! 3. **Apply** it with a [`Correction`].
+//! 2. **Solve** a [`ScopeCalibration`] from the record of a known source, or take a known response.
+//! 3. **Apply** it with a [`RecordCorrection`].
 //!
 //! ```
 //! use rfcal_core::uncertainty::Uncertain;
 //! use rfcal_core::{TimeRecord, Trace};
-//! use rfcal_scope::{Band, Calibration, Correction, Source};
+//! use rfcal_scope::{Band, ScopeCalibration, RecordCorrection, Source};
 //!
 //! let record = TimeRecord::new(0.0, 1e-12, vec![0.0, 0.0, 0.4, 0.0, 0.0])?;
 //! let response = Trace::from_fn(&Band::new().bins(&record)?, |_| 0.5.into())?;
-//! let correction = Correction::new(&Calibration::from_response(response, None), Source::new(), Band::new());
-//! let waveform = correction.apply(&Uncertain::from(record).with_noise("noise", 0.01)?)?.waveform;
+//! let correction = RecordCorrection::new(&ScopeCalibration::from_response(response, None), Source::new(), Band::new());
+//! let waveform = correction.correct(&Uncertain::from(record).with_noise("noise", 0.01)?)?.waveform;
 //!
 //! assert!((waveform.value().values()[2] - 0.8).abs() < 1e-12);
 //! assert!((waveform.standard().values()[2] - 0.02).abs() < 1e-9);
@@ -37,8 +37,8 @@ mod signal;
 mod transform;
 
 pub use band::Band;
-pub use calibration::Calibration;
-pub use correction::{Corrected, Correction};
+pub use calibration::ScopeCalibration;
+pub use correction::{Corrected, RecordCorrection};
 pub use equivalent_source::EquivalentSource;
 pub use error::{Error, Result};
 pub use mismatch::Source;

@@ -116,7 +116,7 @@ impl TwoPortCalibration {
     }
 
     /// Fixes the magnitude of the waves with a power meter, at the frequencies of the readings.
-    /// [`with_comb`] then fixes their phase.
+    /// [`Comb::fix_phase`] then fixes their phase.
     ///
     /// # Errors
     /// If the calibration lacks one of those frequencies, or a reading is missing or not positive.
@@ -143,26 +143,28 @@ impl TwoPortCalibration {
     }
 }
 
-/// Fixes the phase of the waves from one reading of a comb generator at `port`, at that reading's frequencies.
-///
-/// # Errors
-/// If the power calibration or the comb's data lack one of those frequencies, or a harmonic is zero.
-pub fn with_comb(power: &PowerCorrection, comb: &Comb, port: Port, reading: &Raw<Waves>) -> Result<WaveCorrection> {
-    let unphased = power.with_arbitrary_phase();
-    let waves = unphased.correct(reading)?;
-    let (grid, ohms) = (waves.grid(), waves.reference_ohm());
-    comb.reflection.require_ports(1)?;
-    let reflection = comb.reflection.interpolate(grid)?.renormalize(&[ohms])?;
-    let reflection = reflection.s(1, 1)?;
-    let lines = comb.wave.grid().positions(comb.wave.name(), grid)?;
-    let terms =
-        unphased.grid().positions("the power calibration", grid)?.into_iter().enumerate().map(|(point, own)| {
-            let seen = waves.port(port)[point];
-            let emitted =
-                require_signal("the comb generator's reading", seen.b - reflection[point] * seen.a, grid, point)?;
-            let known = require_signal("the comb generator's wave", comb.wave.values()[lines[point]], grid, point)?;
-            Ok(Port::BOTH.map(|port| unphased.terms(port)[own].scaled(Complex64::cis((known / emitted).arg()))))
-        });
-    let doubts = power.warnings().iter().cloned().chain(comb.reflection.interpolation_warning(grid));
-    Ok(assemble(grid, ohms, terms)?.with_warnings(doubts))
+impl Comb {
+    /// Fixes the phase of the waves from one reading of a comb generator at `port`, at that reading's frequencies.
+    ///
+    /// # Errors
+    /// If the power calibration or the comb's data lack one of those frequencies, or a harmonic is zero.
+    pub fn fix_phase(&self, power: &PowerCorrection, port: Port, reading: &Raw<Waves>) -> Result<WaveCorrection> {
+        let unphased = power.with_arbitrary_phase();
+        let waves = unphased.correct(reading)?;
+        let (grid, ohms) = (waves.grid(), waves.reference_ohm());
+        self.reflection.require_ports(1)?;
+        let reflection = self.reflection.interpolate(grid)?.renormalize(&[ohms])?;
+        let reflection = reflection.s(1, 1)?;
+        let lines = self.wave.grid().positions(self.wave.name(), grid)?;
+        let terms =
+            unphased.grid().positions("the power calibration", grid)?.into_iter().enumerate().map(|(point, own)| {
+                let seen = waves.port(port)[point];
+                let emitted =
+                    require_signal("the comb generator's reading", seen.b - reflection[point] * seen.a, grid, point)?;
+                let known = require_signal("the comb generator's wave", self.wave.values()[lines[point]], grid, point)?;
+                Ok(Port::BOTH.map(|port| unphased.terms(port)[own].scaled(Complex64::cis((known / emitted).arg()))))
+            });
+        let doubts = power.warnings().iter().cloned().chain(self.reflection.interpolation_warning(grid));
+        Ok(assemble(grid, ohms, terms)?.with_warnings(doubts))
+    }
 }

@@ -3,7 +3,7 @@
 //! 1. **Acquire** readings with the procedures in [`acquire`], or read them from files.
 //! 2. **Solve** the relative calibration with [`one_port`], [`one_path`], [`solt`], [`sol_thru`],
 //!    [`solr`] or [`Trl`]. For waves, go on with [`TwoPortCalibration::with_cable`], or with
-//!    [`TwoPortCalibration::with_power_meter`] and [`with_comb`].
+//!    [`TwoPortCalibration::with_power_meter`] and [`Comb::fix_phase`].
 //! 3. **Apply** it with `correct`, and turn corrected waves into [`Waveforms`].
 //!
 //! ```
@@ -44,7 +44,7 @@ mod trl;
 mod unknown_thru;
 mod waveforms;
 
-pub use absolute::{Cable, CableReadings, Comb, PowerReadings, with_comb};
+pub use absolute::{Cable, CableReadings, Comb, PowerReadings};
 pub use calibration::TwoPortCalibration;
 pub use error::{Error, Result};
 pub use fixture::FixtureHalves;

@@ -47,7 +47,7 @@ proptest! {
             let relative = calibrate(method, &simulator, &grid, seed);
             let by_cable = relative.with_cable(&cable(&simulator, &grid), &cable_readings).unwrap();
             let by_power = relative.with_power_meter(&power_readings).unwrap();
-            let by_comb = twoport::with_comb(&by_power, &comb, port, &comb_reading).unwrap();
+            let by_comb = comb.fix_phase(&by_power, port, &comb_reading).unwrap();
             let raw = bench.run(&MeasureDevice::new(&by_cable, [Power::from_dbm(20.0)])).unwrap().remove(0).waves;
             let truth = simulator.last_waves().unwrap();
             prop_assert!(apart(&by_cable.correct(&raw).unwrap(), &truth) < 1e-9, "{method:?}");

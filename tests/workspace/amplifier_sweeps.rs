@@ -14,7 +14,7 @@ fn calibrated_doherty() -> (MultiSourceSimulator, MultiSource) {
     let gain = Trace::new(&grid, [simulator.gain(1, CARRIER).unwrap()]).unwrap();
     let readings = simulator.bench().run(&MeasurePhases::new(&grid, &gain, Power::from_dbm(-10.0), 4)).unwrap();
     let combiner = Combiner::new(simulator.combiner(&grid).unwrap(), 3).unwrap();
-    let source = MultiSource::new(&multisource::calibrate(&combiner, &readings).unwrap(), &gain);
+    let source = MultiSource::new(&multisource::MultiportCalibration::solve(&combiner, &readings).unwrap(), &gain);
     (simulator, source)
 }
 

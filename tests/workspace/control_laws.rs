@@ -68,7 +68,7 @@ fn a_peak_across_the_wrap_is_found_on_a_whole_turn_and_on_a_part() {
         });
         let map =
             AmplifierSweep::new(FREQUENCY, points.collect()).unwrap().map(power, Performance::output_dbm).unwrap();
-        let peak = map.maximum();
+        let peak = map.optimum();
         assert_abs_diff_eq!(
             (peak.drive.delta_phase + Angle::from_degrees(176.0)).wrapped().degrees(),
             0.0,

@@ -1,7 +1,6 @@
 use proptest::prelude::*;
 use rfcal::instrument::{Connection, DcSupply, Operator, SignalSource, WaveReceiver};
 use rfcal::loadpull::acquire::MeasureCouplers;
-use rfcal::loadpull::calibrate;
 use rfcal::sim::{Simulator, Transistor};
 use rfcal::{Complex64, Frequency, Grid, Port, Power};
 
@@ -18,7 +17,7 @@ proptest! {
         let simulator = Simulator::new(seed).with_kit(real_kit()).with_fixture(input.clone(), output.clone());
         let simulator = if absorbed { simulator.with_meter_reading_absorbed() } else { simulator };
         let readings = simulator.bench().run(&MeasureCouplers::new(&grid, Power::from_dbm(0.0), &real_kit())).unwrap();
-        let correction = calibrate(&readings, &input, &output)?;
+        let correction = readings.solve(&input, &output)?;
 
         let load = Complex64::from_polar(0.4, angle);
         simulator.operator().connect(&Connection::Device)?;

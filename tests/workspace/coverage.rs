@@ -6,8 +6,8 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use rfcal::loadpull::{LoadMap, LoadPoint, Metric, OutputCalibration, OutputStandard, SensorReading};
 use rfcal::lsf::{Fit, Record, Records};
-use rfcal::multisource::{Combiner, calibrate};
-use rfcal::scope::{Band, Calibration, Correction, Source};
+use rfcal::multisource::{Combiner, MultiportCalibration};
+use rfcal::scope::{Band, RecordCorrection, ScopeCalibration, Source};
 use rfcal::sim::Simulator;
 use rfcal::twoport::{self, Thru};
 use rfcal::uncertainty::{Comparison, Draw, MonteCarlo, Uncertain, propagate};
@@ -161,7 +161,9 @@ fn multi_source() {
                 .iter_mut()
                 .zip(at.get(&corrections_db).iter())
                 .for_each(|(reading, db)| reading.sensor = reading.sensor.plus_db(*db));
-            Ok(calibrate(&Combiner::new(at.get(&combiner).into_owned(), 3)?, &readings)?.gain(FREQUENCY, 2)?.re)
+            Ok(MultiportCalibration::solve(&Combiner::new(at.get(&combiner).into_owned(), 3)?, &readings)?
+                .gain(FREQUENCY, 2)?
+                .re)
         };
         (gain.re, Box::new(estimate))
     });
@@ -181,7 +183,8 @@ fn oscilloscope() {
     };
     let peak = |record: &Uncertain<TimeRecord>, response: Uncertain<Trace>| -> Result<Uncertain<f64>> {
         let corrected =
-            Correction::new(&Calibration::from_response(response, None), Source::new(), Band::new()).apply(record)?;
+            RecordCorrection::new(&ScopeCalibration::from_response(response, None), Source::new(), Band::new())
+                .correct(record)?;
         corrected.waveform.through(&[2], |waveform| Ok(waveform.values()[2]))
     };
     assert_covers(|_, rng| {
@@ -221,9 +224,10 @@ fn a_photodiode_reaches_the_drain_through_two_stored_calibrations() {
     let spectrum =
         |level: f64| Trace::from_fn(&Band::new().bins(&record).unwrap(), |_| (level * 1e-10).into()).unwrap();
     let photodiode = Uncertain::from(spectrum(1.0)).with_moved("photodiode", &spectrum(1.01)).unwrap();
-    let scope = Calibration::solve(&photodiode, &record.clone().into(), &Source::new(), None, &Band::new()).unwrap();
+    let scope =
+        ScopeCalibration::solve(&photodiode, &record.clone().into(), &Source::new(), None, &Band::new()).unwrap();
     scope.save(folder.path().join("scope.json")).unwrap();
-    let response = Calibration::load(folder.path().join("scope.json")).unwrap().response_at(&harmonics).unwrap();
+    let response = ScopeCalibration::load(folder.path().join("scope.json")).unwrap().response_at(&harmonics).unwrap();
 
     let simulator = Simulator::new(2).with_flat_receiver();
     let relative = crate::relative::calibrate(crate::relative::Method::Solt, &simulator, &harmonics, 2);

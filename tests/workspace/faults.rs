@@ -3,14 +3,14 @@
 use rfcal::bench::Procedure;
 use rfcal::instrument::{Instrument, InstrumentResult, SignalSource, Tuner};
 use rfcal::loadpull::acquire::{
-    CharacterizeTuner, DriveSweep, FindOptimum, LoadSweep, MeasureCouplers, MeterSweep, Trial, TuneLoads,
+    CharacterizeTuner, FindOptimum, MeasureCouplers, SweepDrive, SweepLoads, SweepWithMeter, Trial, TuneLoads,
 };
 use rfcal::loadpull::{LoadPoint, Metric, TunerSetting, TunerTable};
 use rfcal::lsf::Tone;
-use rfcal::lsf::acquire::{ProbeSweep, StepProbe};
-use rfcal::multisource::acquire::{MeasureMultitone, MeasurePhases, MeasureSource, SweepAmplifier, Verify};
+use rfcal::lsf::acquire::{StepProbe, StepProbeAtDrives};
+use rfcal::multisource::acquire::{MeasureMultitone, MeasurePhases, MeasureSource, SweepAmplifier, VerifyPhases};
 use rfcal::multisource::{self, Combiner, Drive, MultiSource, Multitone};
-use rfcal::scope::acquire::AcquireRecords;
+use rfcal::scope::acquire::MeasureRecords;
 use rfcal::sim::{Amplifier, MultiSourceSimulator, ScopeSimulator, Simulator};
 use rfcal::twoport::acquire::{
     MeasureCable, MeasureComb, MeasureDevice, MeasurePower, MeasureStandards, Stimulus, SweepDevice,
@@ -143,10 +143,10 @@ fn characterization() -> impl Procedure<Point = TunerSetting, Output = TunerTabl
     CharacterizeTuner::new(F0, TONE, codes(), move |raw| Ok(solt.correct(raw).unwrap()))
 }
 
-fn metered() -> MeterSweep {
+fn metered() -> SweepWithMeter {
     let simulator = Simulator::new(SEED);
     let table = simulator.bench().run(&characterization()).unwrap();
-    MeterSweep::new(&table, &simulator.sensor_reflection(&Grid::new([F0]).unwrap()).unwrap(), DRIVE)
+    SweepWithMeter::new(&table, &simulator.sensor_reflection(&Grid::new([F0]).unwrap()).unwrap(), DRIVE)
 }
 
 #[test]
@@ -161,14 +161,14 @@ fn meter_sweep() {
 
 #[test]
 fn load_sweep() {
-    let plan = LoadSweep::new(correction(), DRIVE, codes());
+    let plan = SweepLoads::new(correction(), DRIVE, codes());
     assert!(survives(two_port, &plan, of_load));
     assert!(survives(two_port, &plan.at_source(TONE), of_load));
 }
 
 #[test]
 fn drive_sweep() {
-    let plan = DriveSweep::new(correction(), [TONE, DRIVE]);
+    let plan = SweepDrive::new(correction(), [TONE, DRIVE]);
     assert!(!survives(two_port, &plan, |curve| curve.iter().flat_map(of_load).collect()));
     assert!(survives(two_port, &plan.at_loads(codes()), |curve| curve.iter().flat_map(of_load).collect()));
 }
@@ -194,7 +194,7 @@ fn step_probe() {
 
 #[test]
 fn probe_sweep() {
-    let plan = ProbeSweep::new(&correction(), [TONE, DRIVE]).probe(Tone::new(1, F0 * 2.0), TONE, 3);
+    let plan = StepProbeAtDrives::new(&correction(), [TONE, DRIVE]).probe(Tone::new(1, F0 * 2.0), TONE, 3);
     survives(two_port, &plan, of_waves);
 }
 
@@ -212,7 +212,8 @@ fn phases() -> MeasurePhases {
 
 fn calibrated_sources() -> (MultiSource, Combiner) {
     let combiner = Combiner::new(doherty().combiner(&carriers()).unwrap(), 3).unwrap();
-    let gains = multisource::calibrate(&combiner, &doherty().bench().run(&phases()).unwrap()).unwrap();
+    let gains =
+        multisource::MultiportCalibration::solve(&combiner, &doherty().bench().run(&phases()).unwrap()).unwrap();
     (MultiSource::new(&gains, &reference_gain()), combiner)
 }
 
@@ -236,7 +237,7 @@ fn measure_phases() {
 #[test]
 fn verify() {
     let (sources, combiner) = calibrated_sources();
-    let plan = Verify::new(&sources, &combiner, CARRIER, 2, TONE, 3, 0.5);
+    let plan = VerifyPhases::new(&sources, &combiner, CARRIER, 2, TONE, 3, 0.5);
     survives(generators, &plan, |powers| powers.iter().map(|power| power.wave_amplitude()).collect());
 }
 
@@ -250,7 +251,7 @@ fn sweep_amplifier() {
 
 #[test]
 fn acquire_records() {
-    let (rig, plan) = (|| Rig::scope(&ScopeSimulator::new(SEED)), AcquireRecords::new("device", [1, 2], 3));
+    let (rig, plan) = (|| Rig::scope(&ScopeSimulator::new(SEED)), MeasureRecords::new("device", [1, 2], 3));
     survives(rig, &plan, |records| records.iter().flat_map(|record| record.values().to_vec()).collect());
 }
 
@@ -282,8 +283,8 @@ impl Tuner for ColdTuner {
 fn no_sweep_drives_the_device_into_a_moving_tuner() {
     let (simulator, correction) = (Simulator::new(SEED), correction());
     let mut bench = simulator.bench().with_tuner(Port::Two, ColdTuner(simulator.clone()));
-    bench.run(&LoadSweep::new(&correction, DRIVE, codes())).unwrap();
-    bench.run(&DriveSweep::new(&correction, [DRIVE]).at_loads(codes())).unwrap();
+    bench.run(&SweepLoads::new(&correction, DRIVE, codes())).unwrap();
+    bench.run(&SweepDrive::new(&correction, [DRIVE]).at_loads(codes())).unwrap();
     bench.run(&TuneLoads::new(&correction, DRIVE, [Complex64::ZERO])).unwrap();
     bench.run(&FindOptimum::new(&correction, DRIVE, Metric::OutputPower, Complex64::ZERO)).unwrap();
     bench.run(&metered()).unwrap();

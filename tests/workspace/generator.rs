@@ -67,7 +67,7 @@ proptest! {
         prop_assert!((20.0 * source.gain().values()[0].re.log10() - gain_db).abs() < 1e-9);
         prop_assert!((source.deviation_db()[0] - compression_db).abs() < 1e-9);
         prop_assert!((source.coupler_offset_db().unwrap()[0] - 23.0).abs() < 1e-9);
-        prop_assert_eq!(source.warning().unwrap().frequencies, [CARRIER]);
+        prop_assert_eq!(source.warnings()[0].clone().frequencies, [CARRIER]);
         prop_assert!(SourceCalibration::solve(&readings[1..]).unwrap().is_linear());
     }
 }

@@ -36,7 +36,7 @@ fn band_calibration_finds_the_gain_apart_from_a_delay() {
     let ideal = multitone(-20.0);
     let measured = simulator.bench().run(&MeasureMultitone::new(&ideal)).unwrap();
     let band = BandCalibration::solve(&ideal, &measured).unwrap();
-    assert!(band.warning().is_none() && simulator.is_safe());
+    assert!(band.warnings().is_empty() && simulator.is_safe());
     let at_carrier = simulator.gain(1, CARRIER).unwrap().norm();
     let truth = |hz: f64| at_carrier * simulator.band_gain(Frequency::from_hz(hz - CARRIER.hz()));
     let errors: Vec<_> =

@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
-use rfcal::multisource::acquire::{MeasurePhases, Verify};
-use rfcal::multisource::{Combiner, Error, MultiSource, PhaseReading, calibrate};
+use rfcal::multisource::acquire::{MeasurePhases, VerifyPhases};
+use rfcal::multisource::{Combiner, Error, MultiSource, MultiportCalibration, PhaseReading};
 use rfcal::sim::MultiSourceSimulator;
 use rfcal::{Angle, Complex64, Frequency, Grid, Matrix, Network, Power, Trace};
 
@@ -55,7 +55,7 @@ proptest! {
         let gains: Vec<_> = (0..=sources).map(|_| random(0.5, 2.0)).collect();
         let terminations: Vec<_> = reflections.iter().map(|gamma| network(&Matrix::from_fn(1, 1, |_, _| *gamma))).collect();
         let all: Vec<_> = (2..=sources).flat_map(|n| readings(&s, &reflections, n, gains[n], phases)).collect();
-        let calibration = calibrate(&Combiner::new(network(&s), ports).unwrap().with_terminations(&terminations).unwrap(), &all).unwrap();
+        let calibration = MultiportCalibration::solve(&Combiner::new(network(&s), ports).unwrap().with_terminations(&terminations).unwrap(), &all).unwrap();
         prop_assert_eq!(calibration.gains().len(), sources);
         for entry in &calibration.gains()[1..] {
             prop_assert!((entry.gain - gains[entry.source]).norm() < 1e-9 && entry.residual < 1e-9 && entry.consistency.abs() < 1e-9);
@@ -71,7 +71,7 @@ fn sensor_noise_leaves_a_small_error() {
         let gain = Complex64::from_polar(10f64.powf(rng.random_range(-0.15..0.15)), rng.random_range(0.0..6.3));
         let mut noisy = readings(&splitter(), &[Complex64::ZERO; 3], 2, gain, 8);
         noisy.iter_mut().for_each(|reading| reading.sensor = reading.sensor.plus_db(0.02 * normal(&mut rng).re));
-        let ratio = calibrate(&combiner, &noisy).unwrap().gain(FREQUENCY, 2).unwrap() / gain;
+        let ratio = MultiportCalibration::solve(&combiner, &noisy).unwrap().gain(FREQUENCY, 2).unwrap() / gain;
         decibels += (20.0 * ratio.norm().log10()).powi(2) / 2000.0;
         degrees += ratio.arg().to_degrees().powi(2) / 2000.0;
     }
@@ -85,12 +85,12 @@ fn bad_readings_name_their_source_and_frequency() {
     let mut two = readings(&splitter(), &matched, 2, Complex64::ONE, 2);
     two.push(PhaseReading { phase: Angle::from_degrees(360.0), ..two[0] });
     assert!(matches!(
-        calibrate(&combiner, &two),
+        MultiportCalibration::solve(&combiner, &two),
         Err(Error::TooFewPhases { generator: 2, phases: 2, frequency: FREQUENCY })
     ));
     let mut isolating = splitter();
     isolating[(2, 1)] = 1e-6.into();
-    let result = calibrate(
+    let result = MultiportCalibration::solve(
         &Combiner::new(network(&isolating), 3).unwrap(),
         &readings(&isolating, &matched, 2, Complex64::ONE, 4),
     );
@@ -110,7 +110,8 @@ fn free_running_generators_give_no_gain() {
             .bench()
             .run(&MeasurePhases::new(&grid, &true_gains(&simulator, &grid), Power::from_dbm(-10.0), 8))
             .unwrap();
-        let result = calibrate(&Combiner::new(simulator.combiner(&grid).unwrap(), 4).unwrap(), &readings);
+        let result =
+            MultiportCalibration::solve(&Combiner::new(simulator.combiner(&grid).unwrap(), 4).unwrap(), &readings);
         assert!(matches!(result, Err(Error::NotLocked { generator: 3, .. })), "seed {seed}: {result:?}");
     }
 }
@@ -125,13 +126,21 @@ fn a_calibrated_bench_passes_verification_and_refuses_what_it_cannot_give() {
         .with_terminations(&simulator.terminations(&grid).unwrap())
         .unwrap();
     let calibration =
-        calibrate(&combiner, &bench.run(&MeasurePhases::new(&grid, &reference, level, 4)).unwrap()).unwrap();
+        MultiportCalibration::solve(&combiner, &bench.run(&MeasurePhases::new(&grid, &reference, level, 4)).unwrap())
+            .unwrap();
     let sources = MultiSource::new(&calibration, &reference);
-    let verified = bench.run(&Verify::new(&sources, &combiner, grid.last(), 3, level, 12, 0.01)).unwrap();
+    let verified = bench.run(&VerifyPhases::new(&sources, &combiner, grid.last(), 3, level, 12, 0.01)).unwrap();
     assert!(verified.passed && verified.worst_error_db < 1e-6, "{verified:?}");
     assert!(verified.uncalibrated.iter().zip(&verified.predicted).any(|(a, b)| (a.dbm() - b.dbm()).abs() > 1.0));
-    let other_bench =
-        MultiSourceSimulator::new(6, 3).bench().run(&Verify::new(&sources, &combiner, grid.last(), 3, level, 12, 0.01));
+    let other_bench = MultiSourceSimulator::new(6, 3).bench().run(&VerifyPhases::new(
+        &sources,
+        &combiner,
+        grid.last(),
+        3,
+        level,
+        12,
+        0.01,
+    ));
     assert!(!other_bench.unwrap().passed);
 
     let limited = sources.with_range(2, Power::from_dbm(-40.0), Power::from_dbm(0.0));

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use rfcal::bench::{Procedure, Session};
 use rfcal::files::Storable;
-use rfcal::loadpull::acquire::{CharacterizeTuner, MeterSweep};
+use rfcal::loadpull::acquire::{CharacterizeTuner, SweepWithMeter};
 use rfcal::loadpull::{self, LoadPoint, Metric, TunerSetting, TunerTable};
 use rfcal::sim::Simulator;
 use rfcal::twoport::{self, Thru};
@@ -25,12 +25,12 @@ fn characterize(simulator: &Simulator, spokes: u32) -> TunerTable {
     simulator.bench().run(&plan).unwrap()
 }
 
-fn sweep(simulator: &Simulator, table: &TunerTable) -> MeterSweep {
-    MeterSweep::new(table, &simulator.sensor_reflection(&grid()).unwrap(), Power::from_dbm(20.0))
+fn sweep(simulator: &Simulator, table: &TunerTable) -> SweepWithMeter {
+    SweepWithMeter::new(table, &simulator.sensor_reflection(&grid()).unwrap(), Power::from_dbm(20.0))
 }
 
 /// Pairs each point with the simulator's truth.
-struct WithTruth<'a>(MeterSweep, &'a Simulator);
+struct WithTruth<'a>(SweepWithMeter, &'a Simulator);
 
 impl Procedure for WithTruth<'_> {
     type Point = [LoadPoint; 2];

@@ -2,7 +2,7 @@
 
 use rfcal::bench::{Bench, Procedure, Session};
 use rfcal::instrument::{CoherentSource, SignalSource};
-use rfcal::lsf::acquire::{ProbeSweep, StepProbe};
+use rfcal::lsf::acquire::{StepProbe, StepProbeAtDrives};
 use rfcal::lsf::{Alignment, Circuit, Fit, Linearization, Records, RunningSource, Tone};
 use rfcal::sim::{LevelledSource, Simulator, Termination};
 use rfcal::twoport::acquire::{MeasureCable, MeasureDevice, MeasureStandards, Stimulus};
@@ -43,7 +43,7 @@ fn the_conjugate_term_vanishes_at_small_drive_and_overtakes_in_compression() {
     let simulator = Simulator::new(3);
     let (mut bench, correction) = calibrated(&simulator);
     let inputs = [at(1), at(2), Tone::new(1, F0 * 2.0), Tone::new(2, F0 * 2.0)];
-    let plan = ProbeSweep::new(&correction, [dbm(-20.0), dbm(30.0)]).step_drive(0.05);
+    let plan = StepProbeAtDrives::new(&correction, [dbm(-20.0), dbm(30.0)]).step_drive(0.05);
     let plan = inputs[1..].iter().fold(plan, |plan, &tone| plan.probe(tone, dbm(-30.0), 8));
     let sweep = bench.run(&plan).unwrap();
     let [small, large] = [0, 1].map(|level| fit(&sweep[level], &inputs));
@@ -93,8 +93,8 @@ fn level_control_gives_a_source_its_conjugate_term() {
         let (mut bench, correction) = calibrated(&Simulator::new(5).with_device(generator.clone()));
         let records = bench.run(&StepProbe::new(&correction, dbm(0.0)).probe(at(2), dbm(-10.0), 8)).unwrap();
         let source = RunningSource::new(&fit(&records, &[at(2)]), at(2)).unwrap();
-        let least_to_most = if on { 2.0 * source.gamma().norm()..1.0 } else { 0.0..1e-9 };
-        assert!(least_to_most.contains(&source.gamma_prime().norm()));
+        let least_to_most = if on { 2.0 * source.reflection().norm()..1.0 } else { 0.0..1e-9 };
+        assert!(least_to_most.contains(&source.reflection_prime().norm()));
 
         // The loop's second order is left out: half of (0.44·|Γ|)² in amplitude, or 0.02 dB.
         let tolerance_db = if on { 0.03 } else { 1e-8 };
@@ -123,7 +123,7 @@ fn a_bad_plan_or_a_limit_stops_the_run_and_leaves_the_bench_safe() {
         assert!(error.contains(message), "{error}");
         assert!(simulator.is_safe());
     }
-    let error = bench.run(&ProbeSweep::new(&correction, []).probe(at(2), dbm(0.0), 4)).unwrap_err().to_string();
+    let error = bench.run(&StepProbeAtDrives::new(&correction, []).probe(at(2), dbm(0.0), 4)).unwrap_err().to_string();
     assert!(error.contains("no drive level"), "{error}");
 }
 

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use rfcal::bench::Procedure;
-use rfcal::loadpull::acquire::{DriveSweep, FindOptimum, LoadSweep, TuneLoads, TunerMap, pattern};
+use rfcal::loadpull::acquire::{FindOptimum, SweepDrive, SweepLoads, TuneLoads, TunerMap, pattern};
 use rfcal::loadpull::{Error, Flag, Metric};
 use rfcal::sim::Simulator;
 use rfcal::twoport::acquire::{MeasureDevice, MeasurePower, MeasureStandards, Stimulus};
@@ -53,7 +53,7 @@ fn patterns_fill_their_disk() {
 #[test]
 fn a_sweep_measures_the_true_load_and_both_gains() {
     let (simulator, correction) = calibrated(1);
-    let sweep = LoadSweep::new(&correction, DRIVE, codes(&[Complex64::new(0.3, 0.4)])).measuring_source(TONE);
+    let sweep = SweepLoads::new(&correction, DRIVE, codes(&[Complex64::new(0.3, 0.4)])).measuring_source(TONE);
     let point = simulator.bench().run(&sweep).unwrap().points()[0].clone();
     let waves = simulator.last_waves().unwrap();
     let (input, output) = (waves.port(Port::One)[0], waves.port(Port::Two));
@@ -73,7 +73,7 @@ fn a_sweep_measures_the_true_load_and_both_gains() {
 #[test]
 fn a_limit_stops_a_sweep_safely_and_it_resumes() {
     let (simulator, correction) = calibrated(2);
-    let sweep = DriveSweep::new(&correction, [0.0, 5.0, 20.0].map(Power::from_dbm));
+    let sweep = SweepDrive::new(&correction, [0.0, 5.0, 20.0].map(Power::from_dbm));
     let whole = simulator.bench().run(&sweep).unwrap();
     let amps = 0.9 * simulator.last_bias()[1].amps;
     let current_limited = simulator.bench().with_drain_supply(simulator.drain_supply(), 28.0, amps);
@@ -111,7 +111,7 @@ fn the_second_harmonic_sweeps_with_the_fundamental_held() {
 fn compression_agrees_with_a_reading_at_that_drive() {
     let (simulator, correction) = calibrated(4);
     let drives = (-20..=52).map(|k| Power::from_dbm(0.5 * f64::from(k)));
-    let sweep = DriveSweep::new(&correction, drives).at_loads(codes(&[Complex64::new(0.2, 0.0), MATCH]));
+    let sweep = SweepDrive::new(&correction, drives).at_loads(codes(&[Complex64::new(0.2, 0.0), MATCH]));
     let curves = simulator.bench().run(&sweep).unwrap();
     let linear = truth(&simulator, &correction, Power::from_dbm(-10.0)).1;
     let (mut low, mut high) = (-10.0, 26.0);

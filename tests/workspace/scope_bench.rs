@@ -1,6 +1,6 @@
 //! From the simulated oscilloscope's records to a device's waveform, against the simulator's truth.
 
-use rfcal::scope::{Band, Calibration, Correction, Source, timebase};
+use rfcal::scope::{Band, RecordCorrection, ScopeCalibration, Source, timebase};
 use rfcal::sim::ScopeSimulator;
 use rfcal::uncertainty::Uncertain;
 use rfcal::{Frequency, Grid, TimeRecord};
@@ -25,10 +25,10 @@ fn source(simulator: &ScopeSimulator, name: &str) -> Source {
         .with_adapter(simulator.adapter(&bins()).unwrap())
 }
 
-fn calibrate(simulator: &ScopeSimulator, record: &Uncertain<TimeRecord>) -> Calibration {
+fn calibrate(simulator: &ScopeSimulator, record: &Uncertain<TimeRecord>) -> ScopeCalibration {
     let spectrum = simulator.spectrum("photodiode", &bins()).unwrap().into();
     let reflection = Some(simulator.scope_reflection(&bins()).unwrap().into());
-    Calibration::solve(&spectrum, record, &source(simulator, "photodiode"), reflection, &band()).unwrap()
+    ScopeCalibration::solve(&spectrum, record, &source(simulator, "photodiode"), reflection, &band()).unwrap()
 }
 
 fn device_waveform(
@@ -36,7 +36,10 @@ fn device_waveform(
     measure: impl Fn(&str) -> Uncertain<TimeRecord>,
 ) -> Uncertain<TimeRecord> {
     let calibration = calibrate(simulator, &measure("photodiode"));
-    Correction::new(&calibration, source(simulator, "device"), band()).apply(&measure("device")).unwrap().waveform
+    RecordCorrection::new(&calibration, source(simulator, "device"), band())
+        .correct(&measure("device"))
+        .unwrap()
+        .waveform
 }
 
 fn errors(simulator: &ScopeSimulator, waveform: &TimeRecord) -> Vec<f64> {
@@ -62,9 +65,9 @@ fn the_chain_finds_the_response_and_the_waveform_with_or_without_an_adapter() {
 #[test]
 fn the_echo_stays_if_the_mismatch_is_ignored() {
     let simulator = ScopeSimulator::new(3);
-    let calibration = Calibration::from_response(simulator.response(&bins()).unwrap(), None);
+    let calibration = ScopeCalibration::from_response(simulator.response(&bins()).unwrap(), None);
     let record = records(&simulator, "device", 1).remove(0).into();
-    let corrected = Correction::new(&calibration, Source::new(), band()).apply(&record).unwrap();
+    let corrected = RecordCorrection::new(&calibration, Source::new(), band()).correct(&record).unwrap();
     let errors = errors(&simulator, corrected.waveform.value());
     assert!(largest(&errors[..300]) < 1e-5);
     assert!(largest(&errors[380..430]) > 0.02);

@@ -3,12 +3,12 @@
 use rfcal::TimeRecord;
 use rfcal::bench::Bench;
 use rfcal::instrument::ErrorKind;
-use rfcal::scope::acquire::AcquireRecords;
+use rfcal::scope::acquire::MeasureRecords;
 use rfcal::scope::{Error, timebase};
 use rfcal::sim::ScopeSimulator;
 
 pub(crate) fn records(simulator: &ScopeSimulator, source: &str, count: usize) -> Vec<TimeRecord> {
-    simulator.bench().run(&AcquireRecords::new(source, [1], count)).unwrap().remove(0)
+    simulator.bench().run(&MeasureRecords::new(source, [1], count)).unwrap().remove(0)
 }
 
 pub(crate) fn largest(values: &[f64]) -> f64 {
@@ -22,7 +22,7 @@ pub(crate) fn rms(values: &[f64]) -> f64 {
 #[test]
 fn the_references_give_the_true_sample_times() {
     let simulator = ScopeSimulator::new(5).with_noise(1e-3).with_jitter(3e-13).with_distortion(2e-12);
-    let channels = simulator.bench().run(&AcquireRecords::new("device", [1, 2, 3], 1)).unwrap();
+    let channels = simulator.bench().run(&MeasureRecords::new("device", [1, 2, 3], 1)).unwrap();
     let (signal, frequency) = (&channels[0][0], simulator.reference_frequency());
     let found = timebase::correct_times(signal, [&channels[1][0], &channels[2][0]], frequency, 3).unwrap();
     let truth = simulator.last_times_s().unwrap();
@@ -45,7 +45,7 @@ fn alignment_undoes_the_drift() {
 fn what_the_oscilloscope_cannot_do_is_refused_by_kind() {
     let kind = |simulator: ScopeSimulator, source, channel| match simulator
         .bench()
-        .run(&AcquireRecords::new(source, [channel], 1))
+        .run(&MeasureRecords::new(source, [channel], 1))
         .unwrap_err()
         .cause
     {
@@ -62,7 +62,7 @@ fn what_the_oscilloscope_cannot_do_is_refused_by_kind() {
 fn a_plan_that_cannot_run_says_why() {
     let simulator = ScopeSimulator::new(8);
     let message = |mut bench: Bench<'_>, channels: &[usize], count| {
-        bench.run(&AcquireRecords::new("device", channels.to_vec(), count)).unwrap_err().to_string()
+        bench.run(&MeasureRecords::new("device", channels.to_vec(), count)).unwrap_err().to_string()
     };
     for channels in [&[][..], &[0], &[1, 2, 1]] {
         assert!(message(simulator.bench(), channels, 1).contains("different channels, counted from 1"));

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
-use rfcal::scope::{Band, Calibration, Correction, Error, Source};
+use rfcal::scope::{Band, Error, RecordCorrection, ScopeCalibration, Source};
 use rfcal::uncertainty::{Draw, MonteCarlo, Quantity, Uncertain, propagate};
 use rfcal::{Complex64, Frequency, Grid, Matrix, Network, TimeRecord, Trace, WarningKind};
 
@@ -72,8 +72,8 @@ impl Case {
         }
     }
 
-    fn correction(&self) -> Correction {
-        let calibration = Calibration::solve(
+    fn correction(&self) -> RecordCorrection {
+        let calibration = ScopeCalibration::solve(
             &self.known,
             &self.records[0],
             &Source::new(),
@@ -81,8 +81,8 @@ impl Case {
             &self.band,
         )
         .unwrap();
-        let stored: Calibration = serde_json::from_str(&serde_json::to_string(&calibration).unwrap()).unwrap();
-        Correction::new(&stored, Source::new().with_reflection(self.reflections[1].clone()), self.band)
+        let stored: ScopeCalibration = serde_json::from_str(&serde_json::to_string(&calibration).unwrap()).unwrap();
+        RecordCorrection::new(&stored, Source::new().with_reflection(self.reflections[1].clone()), self.band)
     }
 
     fn plain_spectrum(&self, at: &Draw) -> rfcal::Result<Trace> {
@@ -137,7 +137,7 @@ proptest! {
     #[test]
     fn structured_forms_equal_the_dense_jacobian(seed: u64, samples in 6usize..40, padding in prop_oneof![Just(0usize), 1usize..9], white: bool, limited: bool) {
         let case = Case::new(seed, samples, padding, white, limited);
-        let (waveform, dense) = (case.correction().apply(&case.records[1]).unwrap().waveform, propagate(|at| case.plain_waveform(at)).unwrap());
+        let (waveform, dense) = (case.correction().correct(&case.records[1]).unwrap().waveform, propagate(|at| case.plain_waveform(at)).unwrap());
         prop_assert!(waveform.value().values().iter().zip(dense.value().values()).all(|(a, b)| (a - b).abs() < 1e-12));
         agree(&waveform, &dense);
         agree(&case.correction().spectrum(&case.records[1]).unwrap(), &propagate(|at| case.plain_spectrum(at)).unwrap());
@@ -151,13 +151,13 @@ proptest! {
 #[test]
 fn linear_and_monte_carlo_agree() {
     let case = Case::new(1, 9, 2, false, false);
-    let linear = case.correction().apply(&case.records[1]).unwrap().waveform.standard();
+    let linear = case.correction().correct(&case.records[1]).unwrap().waveform.standard();
     let simulated = MonteCarlo::new(20_000, 1).run(|at| case.plain_waveform(at)).unwrap();
     assert!(linear.values().iter().zip(simulated.standard.values()).all(|(a, b)| (a / b - 1.0).abs() < 0.03));
 }
 
-fn flat(record: &TimeRecord, value: impl FnMut(Frequency) -> Complex64) -> Calibration {
-    Calibration::from_response(Trace::from_fn(&Band::new().bins(record).unwrap(), value).unwrap(), None)
+fn flat(record: &TimeRecord, value: impl FnMut(Frequency) -> Complex64) -> ScopeCalibration {
+    ScopeCalibration::from_response(Trace::from_fn(&Band::new().bins(record).unwrap(), value).unwrap(), None)
 }
 
 #[test]
@@ -166,8 +166,8 @@ fn faults_are_refused_or_warned_of() {
         let shape = |k: f64| if k < 30.0 { 0.0 } else { ((k - 30.0) / 3.0 * (-(k - 30.0) / tail).exp()).min(limit) };
         TimeRecord::new(0.0, STEP, (0..200).map(|k| shape(k.into())).collect()).unwrap()
     };
-    let correct = |record: TimeRecord, calibration: &Calibration| {
-        Correction::new(calibration, Source::new(), Band::new()).apply(&record.into())
+    let correct = |record: TimeRecord, calibration: &ScopeCalibration| {
+        RecordCorrection::new(calibration, Source::new(), Band::new()).correct(&record.into())
     };
     let (good, ideal) = (pulse(9.0, 8.0), flat(&pulse(9.0, 8.0), |_| Complex64::ONE));
     assert!(correct(good.clone(), &ideal).unwrap().warnings.is_empty());
@@ -195,12 +195,12 @@ fn a_reflection_without_dc_is_extended_along_its_delay() {
         let reflection = |size: f64| {
             Network::one_port(&grid, grid.iter().map(|f| Complex64::from_polar(size, -f.angular() * 2e-10))).unwrap()
         };
-        let calibration = Calibration::from_response(
+        let calibration = ScopeCalibration::from_response(
             flat(&record, |_| Complex64::ONE).response().clone(),
             Some(reflection(0.3).into()),
         );
-        Correction::new(&calibration, Source::new().with_reflection(reflection(-0.5)), Band::new())
-            .apply(&record.clone().into())
+        RecordCorrection::new(&calibration, Source::new().with_reflection(reflection(-0.5)), Band::new())
+            .correct(&record.clone().into())
     };
     let (with, without) = (correct(0.0).unwrap(), correct(0.6).unwrap());
     assert!(

@@ -36,7 +36,7 @@ fn every_kind_opens_whole() {
     opens_whole::<multisource::SourceCalibration>();
     opens_whole::<multisource::BandCalibration>();
     opens_whole::<multisource::MultiportCalibration>();
-    opens_whole::<scope::Calibration>();
+    opens_whole::<scope::ScopeCalibration>();
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn noise_that_cannot_be_computed_is_refused() {
         ("record_noise/0/noise/gain/1/0", json!(1e160), "overflows"),
         ("response/mechanisms/0/effect/correlated/changes/by_columns/0", json!(1e160), "too large to square"),
     ] {
-        let message = changed::<scope::Calibration>(place, value).unwrap_err();
+        let message = changed::<scope::ScopeCalibration>(place, value).unwrap_err();
         assert!(message.contains("c.json") && message.contains(phrase), "{message}");
     }
 }

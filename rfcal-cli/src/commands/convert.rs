@@ -69,7 +69,7 @@ fn network(arguments: &Arguments, name: &str) -> Result<Report> {
     let file = read_touchstone(&arguments.input, &options, "add --repeats first, last or mean")?;
     let mut report = Report::default();
     report.say(format!("{} port(s), {} point(s)", file.network.ports(), file.network.grid().points()));
-    report.warn(&file.notices);
+    report.warn(&file.warnings);
     report.file(name, file.to_bytes(name)?);
     Ok(report)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use rfcal_core::files::Csv;
 use rfcal_core::{Complex64, Performance, Power, Warning, WarningKind};
-use rfcal_loadpull::{BestLoad, LoadMap, LoadPoint, Metric, Sweep};
+use rfcal_loadpull::{LoadMap, LoadOptimum, LoadPoint, Metric, Sweep};
 use rfcal_plot::SmithChart;
 
 use crate::output::Report;
@@ -59,7 +59,7 @@ pub(crate) fn add_maps<'a>(
     maps: impl IntoIterator<Item = (&'a str, rfcal_loadpull::Result<LoadMap>)>,
     spread: Option<&Spread<Figures>>,
 ) -> Result<()> {
-    let mut found: Vec<(&str, LoadMap, BestLoad)> = Vec::new();
+    let mut found: Vec<(&str, LoadMap, LoadOptimum)> = Vec::new();
     for (column, map) in maps {
         match map.map(|map| (map.optimum(), map)) {
             Ok((best, map)) => found.push((column, map, best)),
@@ -106,11 +106,11 @@ pub(crate) fn flags(point: &LoadPoint) -> String {
     point.flags.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
 }
 
-fn ohms(best: &BestLoad) -> String {
+fn ohms(best: &LoadOptimum) -> String {
     format!("{:.1}{:+.1}j Ω", best.impedance_ohm.re, best.impedance_ohm.im)
 }
 
-fn chart(title: &str, maps: &[(&LoadMap, &BestLoad)], levels: usize) -> String {
+fn chart(title: &str, maps: &[(&LoadMap, &LoadOptimum)], levels: usize) -> String {
     let mut chart = SmithChart::new(title);
     for (map, best) in maps {
         let edge = if best.on_edge { ", on the edge" } else { "" };
@@ -140,7 +140,7 @@ fn metrics(points: &[LoadPoint]) -> Vec<(&'static str, Metric)> {
 }
 
 /// What can be uncertain in the two tables: each point's load and metrics, and each optimum.
-pub(crate) type Figures = (Vec<(Option<Complex64>, Vec<Option<f64>>)>, Vec<BestLoad>);
+pub(crate) type Figures = (Vec<(Option<Complex64>, Vec<Option<f64>>)>, Vec<LoadOptimum>);
 
 pub(crate) fn figures(all: &Sweep, part: &Sweep) -> Figures {
     let metrics: Vec<Metric> = metrics(all.points()).into_iter().map(|column| column.1).collect();

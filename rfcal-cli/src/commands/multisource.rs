@@ -40,7 +40,7 @@ impl Job {
                 .with_terminations(&names.iter().map(|name| inputs.network(name)).collect::<Result<Vec<_>>>()?)?;
         }
         let readings = inputs.table(&self.readings, "readings", PhaseReading::COLUMNS, PhaseReading::from_table)?;
-        Ok(rfcal_multisource::calibrate(&combiner, &readings)?)
+        Ok(rfcal_multisource::MultiportCalibration::solve(&combiner, &readings)?)
     }
 }
 

@@ -7,7 +7,7 @@ use rfcal_core::files::{Csv, Stored, Table};
 use rfcal_core::uncertainty::{Polar, Uncertain};
 use rfcal_core::{Frequency, Network, TimeRecord, Trace};
 use rfcal_plot::{Chart, Figure};
-use rfcal_scope::{Band, Calibration, Corrected, Correction, PulseParameters, Source, bandwidth_3db};
+use rfcal_scope::{Band, Corrected, PulseParameters, RecordCorrection, ScopeCalibration, Source, bandwidth_3db};
 use serde::Deserialize;
 
 use super::scope_records::RecordKeys;
@@ -116,33 +116,33 @@ impl Job {
     fn correct(
         &self,
         device: &SourceKeys,
-        calibration: &Calibration,
+        calibration: &ScopeCalibration,
         inputs: &Inputs,
         report: &mut Report,
     ) -> Result<Corrected> {
         let (record, source) = device.read(NOISE, inputs, report)?;
-        let mut correction = Correction::new(calibration, source, self.band()?);
+        let mut correction = RecordCorrection::new(calibration, source, self.band()?);
         if let Some(filter) = &self.filter {
             correction = correction.with_filter(inputs.uncertain_response(filter, "filter")?);
         }
-        correction.apply(&record).with_context(|| format!("correcting {}", record.value().name()))
+        correction.correct(&record).with_context(|| format!("correcting {}", record.value().name()))
     }
 
-    fn calibration(&self, inputs: &Inputs, report: &mut Report) -> Result<Calibration> {
+    fn calibration(&self, inputs: &Inputs, report: &mut Report) -> Result<ScopeCalibration> {
         if let Some(stored) = &self.calibration {
             refuse_unused(
                 "a job with a stored calibration",
                 &[("scope", self.scope.is_some()), ("reference", self.reference.is_some())],
             )?;
-            let stored: Calibration = inputs.stored_whole(stored)?;
+            let stored: ScopeCalibration = inputs.stored_whole(stored)?;
             report.warn(stored.warnings());
             let reflection = stored.reflection().map(|reflection| inputs.drawn(reflection.clone()));
-            return Ok(Calibration::from_response(inputs.drawn(stored.response().clone()), reflection));
+            return Ok(ScopeCalibration::from_response(inputs.drawn(stored.response().clone()), reflection));
         }
         let reflection = self.scope.as_ref().map_or(Ok(None), |scope| network(&scope.reflection, inputs))?;
         match (self.scope.as_ref().and_then(|scope| scope.response.as_ref()), &self.reference) {
             (Some(response), None) => {
-                Ok(Calibration::from_response(inputs.uncertain_response(response, RESPONSE)?, reflection))
+                Ok(ScopeCalibration::from_response(inputs.uncertain_response(response, RESPONSE)?, reflection))
             }
             (None, Some(reference)) => {
                 let name = required(&reference.spectrum, "spectrum", "`[reference]`")?;
@@ -151,7 +151,7 @@ impl Job {
                         table.trace("spectrum").map(Uncertain::from)
                     })?;
                 let (record, source) = reference.read(RESPONSE, inputs, report)?;
-                Ok(Calibration::solve(&spectrum, &record, &source, reflection, &self.band()?)?)
+                Ok(ScopeCalibration::solve(&spectrum, &record, &source, reflection, &self.band()?)?)
             }
             _ => bail!("the job needs exactly one of `[scope] response`, `[reference]` and a stored `calibration`"),
         }

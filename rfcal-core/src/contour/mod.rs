@@ -6,7 +6,7 @@
 //! let grid = (-5..=5).flat_map(|i| (-5..=5).map(move |j| [f64::from(i), f64::from(j)]));
 //! let hill = Surface::new("height", grid.map(|[x, y]| ([x, y], 9.0 - (x - 0.3).powi(2) - y * y)))?;
 //!
-//! assert!((hill.maximum().position[0] - 0.3).abs() < 1e-9);
+//! assert!((hill.optimum().position[0] - 0.3).abs() < 1e-9);
 //! let circle = &hill.contours(&[5.0])[0];
 //! assert!(circle.points.iter().all(|[x, y]| ((x - 0.3).hypot(*y) - 2.0).abs() < 1e-6));
 //! # Ok::<(), rfcal_core::Error>(())
@@ -121,18 +121,18 @@ impl Surface {
     ///
     /// The noisier the values, the more points the fit takes, so its value can be below the highest reading.
     /// Where the points determine no quadratic, the result is the best of them.
-    pub fn maximum(&self) -> Optimum {
+    pub fn optimum(&self) -> Optimum {
         let (position, value) = peak::find(&self.mesh);
-        self.optimum(position, value)
+        self.optimum_at(position, value)
     }
 
     /// The maximum among the places where `other` is at least `floor`, or `None` if there is no such place.
     ///
     /// Where the condition rules out [`maximum`](Self::maximum), the result is read from the interpolated surfaces,
     /// which do not average noise.
-    pub fn maximum_where(&self, other: &Surface, floor: f64) -> Option<Optimum> {
+    pub fn optimum_where(&self, other: &Surface, floor: f64) -> Option<Optimum> {
         let allowed = |position: &Position| other.value_at(*position).is_some_and(|value| value >= floor);
-        let free = self.maximum();
+        let free = self.optimum();
         if allowed(&free.position) {
             return Some(free);
         }
@@ -140,10 +140,10 @@ impl Surface {
         let border = lines::trace(other, floor).into_iter().flatten();
         let candidates = measured.chain(border).filter_map(|position| Some((position, self.value_at(position)?)));
         let (position, value) = candidates.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some(self.optimum(position, value))
+        Some(self.optimum_at(position, value))
     }
 
-    fn optimum(&self, position: Position, value: f64) -> Optimum {
+    fn optimum_at(&self, position: Position, value: f64) -> Optimum {
         Optimum { position, value, on_edge: self.mesh.is_on_edge(self.mesh.nearest(position)) }
     }
 }

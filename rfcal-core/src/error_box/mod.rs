@@ -159,13 +159,4 @@ impl ErrorBox {
             Self::from_columns(grid, self.reference_ohm, columns.map(|column| interpolation.apply(column)))?;
         Ok((error_box, interpolation.warning("the calibration", columns)))
     }
-
-    /// The terms at the frequencies of `grid`, without interpolating.
-    ///
-    /// # Errors
-    /// [`Error::MissingFrequency`] if one is absent.
-    pub fn select(&self, grid: &Grid) -> Result<Self> {
-        let points = self.grid.positions("the calibration", grid)?;
-        Self::new(grid, self.reference_ohm, points.into_iter().map(|point| self.at(point)))
-    }
 }

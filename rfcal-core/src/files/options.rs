@@ -32,6 +32,7 @@ pub struct RecordOptions {
 
 /// What becomes of different rows for one frequency.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Repeats {
     /// The file is refused.
     #[default]

@@ -50,7 +50,7 @@ fn a_hill_has_closed_circular_contours_and_its_top() {
         assert_eq!(circle.points.first(), circle.points.last());
         assert!(circle.points.iter().all(|&point| (apart(point, TOP) - 0.3).abs() < 2e-3));
         assert!(circle.points.windows(2).all(|pair| apart(pair[0], pair[1]) < 0.03));
-        let best = surface.maximum();
+        let best = surface.optimum();
         assert!(apart(best.position, TOP) < 2e-3 && (best.value - 20.0).abs() < 0.01 && !best.on_edge, "{best:?}");
         assert!(surface.value_at([0.0, 0.0]).is_some());
         assert_eq!([[0.9, 0.0], [f64::NAN, 0.0]].map(|outside| surface.value_at(outside)), [None; 2]);
@@ -61,7 +61,7 @@ fn a_hill_has_closed_circular_contours_and_its_top() {
 fn noise_is_averaged() {
     for (count, seed) in (0..20).map(|seed| (if seed < 16 { 200 } else { 2000 }, seed)) {
         let mut noise = noise(seed);
-        let best = surface(spiral(count), |position| hill(position) + 0.1 * noise()).maximum();
+        let best = surface(spiral(count), |position| hill(position) + 0.1 * noise()).optimum();
         assert!(apart(best.position, TOP) < 0.025 && (best.value - 20.0).abs() < 0.08, "{seed}: {best:?}");
     }
 }
@@ -71,7 +71,7 @@ fn the_maximum_follows_a_value_smoothly() {
     let nudged = |by: f64| {
         let mut noise = noise(1);
         let nudge = |position| if apart(position, TOP) < 0.1 { by } else { 0.0 };
-        surface(spiral(200), |position| hill(position) + 0.05 * noise() + nudge(position)).maximum().value
+        surface(spiral(200), |position| hill(position) + 0.05 * noise() + nudge(position)).optimum().value
     };
     let [below, at, above] = [-1e-5, 0.0, 1e-5].map(nudged);
     assert!(above - below > 1e-6 && (above - 2.0 * at + below).abs() < 1e-8);
@@ -87,7 +87,7 @@ fn holes_and_bays_stay_empty() {
         let points: Vec<_> = surface.contours(&surface.levels(8)).into_iter().flat_map(|line| line.points).collect();
         assert!(!points.is_empty());
         assert!(points.iter().all(|&point| surface.value_at(point).is_some() && apart(point, TOP) > 0.15));
-        let best = surface.maximum();
+        let best = surface.optimum();
         assert!(best.on_edge && surface.value_at(best.position).is_some(), "{best:?}");
     }
 }
@@ -104,7 +104,7 @@ fn a_slope_peaks_on_the_edge_despite_scatter() {
     for seed in 0..36 {
         let (mut noise, uphill) = (noise(seed), polar(1.0, seed as f64 / 36.0));
         let scattered = rings().map(|position| position.map(|axis| axis + 0.01 * noise()));
-        let best = surface(scattered, |position| -apart(position, uphill).powi(2)).maximum();
+        let best = surface(scattered, |position| -apart(position, uphill).powi(2)).optimum();
         assert!(best.on_edge && (apart(best.position, uphill) - 0.3).abs() < 0.02, "{best:?}");
     }
 }
@@ -113,17 +113,17 @@ fn a_slope_peaks_on_the_edge_despite_scatter() {
 fn a_floor_moves_the_maximum_to_its_contour() {
     let first = surface(spiral(200), hill);
     let second = surface(spiral(200), |position| -apart(position, [-0.29, TOP[1]]).powi(2));
-    let best = first.maximum_where(&second, -0.04).unwrap();
+    let best = first.optimum_where(&second, -0.04).unwrap();
     assert!(apart(best.position, [-0.09, TOP[1]]) < 0.01 && (best.value - hill([-0.09, TOP[1]])).abs() < 0.01);
-    assert_eq!(first.maximum_where(&second, -1.0), Some(first.maximum()));
-    assert_eq!(first.maximum_where(&second, 0.1), None);
+    assert_eq!(first.optimum_where(&second, -1.0), Some(first.optimum()));
+    assert_eq!(first.optimum_where(&second, 0.1), None);
 }
 
 #[test]
 fn repeats_merge_and_levels_are_round() {
     let points = [([0.0, 0.0], 0.1), ([1.0, 0.0], 0.5), ([0.0, 1.0], 0.2), ([1.0, 0.0], 0.6)];
     let triangle = Surface::new("test", points).unwrap();
-    let best = triangle.maximum();
+    let best = triangle.optimum();
     assert_eq!((best.position, best.value, best.on_edge), ([1.0, 0.0], 0.55, true));
     assert_eq!(triangle.levels(4), [0.2, 0.3, 0.4, 0.5]);
     assert!(triangle.levels(0).is_empty() && surface(spiral(20), |_| 3.0).levels(5).is_empty());
@@ -150,7 +150,7 @@ proptest! {
             7.0 - u * u - skew * u * v - 2.0 * v * v
         };
         let surface = surface(spiral(count), bowl);
-        let best = surface.maximum();
+        let best = surface.optimum();
         prop_assert!(apart(best.position, [x, y]) < 1e-9 && (best.value - 7.0).abs() < 1e-9);
         let contours = surface.contours(&[6.98]);
         prop_assert_eq!(contours.len(), 1);

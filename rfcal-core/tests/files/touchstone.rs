@@ -82,7 +82,7 @@ fn mixed_modes_become_single_ended() {
     let text = version_2("S RI", 2, keywords, "1 0 0 0 0 0 0 1 0");
     assert_matrix("a.ts", &text, &[0.5; 4]);
     assert_matrix("a.ts", &version_2("Y RI", 2, keywords, "1 0.01 0 0 0 0 0 0 0"), &[0.5; 4]);
-    assert_eq!(read("a.ts", &text).unwrap().notices.len(), 1);
+    assert_eq!(read("a.ts", &text).unwrap().warnings.len(), 1);
     assert_refused(read("a.ts", &text.replace("C1,2", "D2,1")), &["line 5", "mixed-mode"]);
 }
 
@@ -128,7 +128,7 @@ fn port_impedances_in_comments_are_data() {
 fn repeats_merge_or_need_a_choice() {
     let sorted = read("a.s1p", "# Hz\n2 5 0\n1 4 0\n2 5 0").unwrap();
     assert_eq!(sorted.network.s(1, 1).unwrap(), [c(4.0, 0.0), c(5.0, 0.0)]);
-    assert_eq!(sorted.notices.len(), 1);
+    assert_eq!(sorted.warnings.len(), 1);
     let text = "# Hz\n1 1 0\n1 3 0";
     assert_refused(read("a.s1p", text), &["line 3", "repeat"]);
     for (repeats, value) in [(Repeats::First, 1.0), (Repeats::Last, 3.0), (Repeats::Mean, 2.0)] {
@@ -174,9 +174,9 @@ fn comments_stay_comments_and_the_corrected_mark_survives() {
 fn version_2_notices_a_cut_inside_its_last_number() {
     let whole =
         "[Version] 2.1\n# Hz S RI\n[Number of Ports] 1\n[Number of Frequencies] 1\n[Network Data]\n1 0 2.5e-3\n[End]";
-    let notices = |text| read("a.ts", text).unwrap().notices.len();
+    let warnings = |text| read("a.ts", text).unwrap().warnings.len();
     let cut = |tail| whole.strip_suffix(tail).unwrap();
-    assert_eq!([whole, cut("[End]"), cut("e-3\n[End]")].map(notices), [0, 0, 1]);
+    assert_eq!([whole, cut("[End]"), cut("e-3\n[End]")].map(warnings), [0, 0, 1]);
 }
 
 #[test]

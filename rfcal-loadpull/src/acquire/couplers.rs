@@ -8,7 +8,7 @@ use crate::CouplerReadings;
 
 /// Reads the kit at port 1, the power sensor at port 1, and then the kit in place of the load tuner.
 ///
-/// It needs port 1's source, the wave receiver and the power meter. See [`calibrate`](crate::calibrate).
+/// It needs port 1's source, the wave receiver and the power meter. See [`CouplerReadings::solve`].
 #[derive(Clone, Debug)]
 pub struct MeasureCouplers {
     grid: Grid,

@@ -4,20 +4,20 @@ pub use rfcal_core::instrument::{DcSupply, Instrument, Operator, PowerMeter, Sig
 
 mod precharacterized;
 
-pub use precharacterized::{CharacterizeTuner, MeterSweep};
+pub use precharacterized::{CharacterizeTuner, SweepWithMeter};
 pub mod pattern;
 
 mod climb;
-mod drive_sweep;
-mod load_sweep;
 mod real_time;
 mod search;
+mod sweep_drive;
+mod sweep_loads;
 mod tune;
 mod tuner_map;
 
-pub use drive_sweep::DriveSweep;
-pub use load_sweep::LoadSweep;
 pub use search::{FindOptimum, Found};
+pub use sweep_drive::SweepDrive;
+pub use sweep_loads::SweepLoads;
 pub use tune::{Trial, TuneLoads, Tuned};
 pub use tuner_map::TunerMap;
 mod couplers;

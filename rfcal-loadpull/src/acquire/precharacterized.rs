@@ -70,7 +70,7 @@ impl<C: Fn(&Raw<Network>) -> Result<Network, E>, E: From<rfcal_core::Error>> Pro
 /// The loads come from the table, so they are only as good as the tuner repeats. The sensor must see the
 /// fundamental alone.
 #[derive(Clone, Debug, PartialEq)]
-pub struct MeterSweep {
+pub struct SweepWithMeter {
     table: TunerTable,
     sensor: Network,
     drive: Power,
@@ -78,7 +78,7 @@ pub struct MeterSweep {
     available_input: Option<Power>,
 }
 
-impl MeterSweep {
+impl SweepWithMeter {
     /// Over all settings of a table whose port 1 is at the transistor (see [`TunerTable::behind`]), with the
     /// sensor's reflection and the source's level.
     pub fn new(table: &TunerTable, sensor: &Network, drive: Power) -> Self {
@@ -106,7 +106,7 @@ impl MeterSweep {
     }
 }
 
-impl Procedure for MeterSweep {
+impl Procedure for SweepWithMeter {
     type Point = LoadPoint;
     type Output = Sweep;
     type Error = Error;

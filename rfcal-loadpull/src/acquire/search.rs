@@ -59,7 +59,7 @@ impl FindOptimum {
         Self { most_points, ..self }
     }
 
-    /// As [`LoadSweep::measuring_source`](super::LoadSweep::measuring_source). The transducer gain needs it.
+    /// As [`SweepLoads::measuring_source`](super::SweepLoads::measuring_source). The transducer gain needs it.
     pub fn measuring_source(mut self, tone: Power) -> Self {
         self.bench.source_tone = Some(tone);
         self

@@ -108,7 +108,7 @@ impl TuneLoads {
         Self { tolerance, ..self }
     }
 
-    /// As [`LoadSweep::measuring_source`](super::LoadSweep::measuring_source).
+    /// As [`SweepLoads::measuring_source`](super::SweepLoads::measuring_source).
     pub fn measuring_source(mut self, tone: Power) -> Self {
         self.bench.source_tone = Some(tone);
         self

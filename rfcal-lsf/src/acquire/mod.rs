@@ -5,4 +5,4 @@ pub use rfcal_core::instrument::{CoherentSource, DcSupply, Instrument, Operator,
 mod plan;
 mod step_probe;
 
-pub use step_probe::{ProbeSweep, StepProbe};
+pub use step_probe::{StepProbe, StepProbeAtDrives};

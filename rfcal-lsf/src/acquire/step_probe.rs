@@ -65,12 +65,12 @@ impl Procedure for StepProbe {
 /// A [`StepProbe`] at each of several drive levels. It gives the records of each level, in their order.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct ProbeSweep {
+pub struct StepProbeAtDrives {
     plan: Plan,
     drives: Vec<Power>,
 }
 
-impl ProbeSweep {
+impl StepProbeAtDrives {
     /// At these levels of the source, with nothing to step yet.
     pub fn new(correction: &WaveCorrection, drives: impl IntoIterator<Item = Power>) -> Self {
         Self { plan: Plan::new(correction), drives: drives.into_iter().collect() }
@@ -98,7 +98,7 @@ impl ProbeSweep {
     }
 }
 
-impl Procedure for ProbeSweep {
+impl Procedure for StepProbeAtDrives {
     type Point = Waves;
     type Output = Vec<Records>;
     type Error = Error;

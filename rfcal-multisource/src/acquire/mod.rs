@@ -9,7 +9,7 @@ pub use multitone::MeasureMultitone;
 pub use phases::MeasurePhases;
 pub use rfcal_core::instrument::{CoherentSource, DcSupply, Instrument, Operator, PowerMeter, SignalSource};
 pub use source::MeasureSource;
-pub use verify::Verify;
+pub use verify::VerifyPhases;
 
 mod sweep_amplifier;
 

@@ -9,7 +9,7 @@ use crate::{Combiner, Error, MultiSource, Result, Verification};
 
 /// Turns one source round its phases against the reference, without and with the calibration.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Verify {
+pub struct VerifyPhases {
     sources: MultiSource,
     combiner: Combiner,
     frequency: Frequency,
@@ -19,7 +19,7 @@ pub struct Verify {
     limit_db: f64,
 }
 
-impl Verify {
+impl VerifyPhases {
     /// Both sources deliver `level`. It passes if [`Verification::worst_error_db`] stays within `limit_db`.
     pub fn new(
         sources: &MultiSource,
@@ -34,7 +34,7 @@ impl Verify {
     }
 }
 
-impl Procedure for Verify {
+impl Procedure for VerifyPhases {
     type Point = [Power; 2];
     type Output = Verification;
     type Error = Error;

@@ -16,13 +16,13 @@ pub struct ControlMap {
     steps: [f64; 2],
     /// The middle of the turn that the map shows.
     centre: Angle,
-    optimum: MapOptimum,
+    optimum: DriveOptimum,
 }
 
 /// The highest place on a [`ControlMap`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct MapOptimum {
+pub struct DriveOptimum {
     /// Where it is.
     pub drive: Drive,
     /// The value there.
@@ -75,8 +75,8 @@ impl AmplifierSweep {
         let surface = surface_around(centre, if periodic { &[-1.0, 0.0, 1.0] } else { &[0.0] })?;
         // Of the copies of a peak, one may be on the outer edge. A single turn around the best point has no such copy.
         let peak = match values.iter().max_by(|a, b| a.1.total_cmp(&b.1)) {
-            Some((best, _)) if periodic => surface_around(best.delta_phase, &[0.0])?.maximum(),
-            _ => surface.maximum(),
+            Some((best, _)) if periodic => surface_around(best.delta_phase, &[0.0])?.optimum(),
+            _ => surface.optimum(),
         };
         let phase = Angle::from_degrees(degrees_near(Angle::from_degrees(peak.position[0] * steps[0]), centre));
         let drive = Drive::new(power, peak.position[1] * steps[1], phase);
@@ -84,7 +84,7 @@ impl AmplifierSweep {
             surface,
             steps,
             centre,
-            optimum: MapOptimum { drive, value: peak.value, on_edge: peak.on_edge },
+            optimum: DriveOptimum { drive, value: peak.value, on_edge: peak.on_edge },
         })
     }
 }
@@ -97,7 +97,7 @@ impl ControlMap {
     }
 
     /// The maximum, fitted between the swept settings.
-    pub fn maximum(&self) -> MapOptimum {
+    pub fn optimum(&self) -> DriveOptimum {
         self.optimum
     }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Drive, Result};
 pub use law::{ControlLaw, Efficiency};
-pub use map::{ControlMap, MapOptimum};
+pub use map::{ControlMap, DriveOptimum};
 
 /// Levels in decibels and phases in degrees that are closer than this are one setting.
 const SAME: f64 = 1e-6;

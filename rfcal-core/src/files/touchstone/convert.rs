@@ -14,10 +14,10 @@ use crate::{Complex64, Frequency, Grid, Matrix, Network, Parameters, Result, War
 const POWER_WAVES: [&str; 2] = ["power wave", "power-wave"];
 
 pub(super) fn to_touchstone(name: &str, contents: Contents, options: &ReadOptions) -> Result<Touchstone> {
-    let Contents { header, records, noise, mut comments, notices } = contents;
+    let Contents { header, records, noise, mut comments, warnings } = contents;
     let noise = Noise::new(name, &header, noise)?;
     let ports = records.traces.len().isqrt();
-    let mut data = Conversion { name, ports, records, notices };
+    let mut data = Conversion { name, ports, records, warnings };
     let mut reference_ohm = data.references(&header)?;
     data.make_scattering(&header, &reference_ohm)?;
 
@@ -45,25 +45,25 @@ pub(super) fn to_touchstone(name: &str, contents: Contents, options: &ReadOption
     }
 
     data.put_in_order(options.repeats)?;
-    let Conversion { records: Records { hz, mut traces, .. }, notices, .. } = data;
+    let Conversion { records: Records { hz, mut traces, .. }, warnings, .. } = data;
     let grid = Grid::from_hz(hz)?;
     let ohms = traces.split_off(ports * ports);
     let impedances = kept_definition.map(|definition| PortImpedances { grid: grid.clone(), ohms, definition });
     let network = Network::from_traces(&grid, traces)?.with_reference(&reference_ohm)?.named(name);
     let network = if comments.corrected { network.into_corrected() } else { network };
-    Ok(Touchstone { network, comments: comments.plain, noise, notices, impedances })
+    Ok(Touchstone { network, comments: comments.plain, noise, warnings, impedances })
 }
 
 struct Conversion<'a> {
     name: &'a str,
     ports: usize,
     records: Records,
-    notices: Vec<Warning>,
+    warnings: Vec<Warning>,
 }
 
 impl Conversion<'_> {
     fn notice(&mut self, detail: &str) {
-        self.notices.push(Warning::new(WarningKind::Converted, format!("{}: {detail}", self.name)));
+        self.warnings.push(Warning::new(WarningKind::Converted, format!("{}: {detail}", self.name)));
     }
 
     fn references(&self, header: &Header) -> Result<Vec<f64>> {
@@ -231,7 +231,7 @@ impl Conversion<'_> {
         *hz = groups.iter().map(|group| hz[group[0]]).collect();
         let choice = format!("{repeats:?}").to_lowercase();
         let detail = format!("{}: of different rows for one frequency, the {choice} was taken", self.name);
-        self.notices.extend(Warning::at(WarningKind::Converted, detail, differing));
+        self.warnings.extend(Warning::at(WarningKind::Converted, detail, differing));
         if !was_sorted {
             self.notice("the frequencies were out of order, and were sorted");
         }

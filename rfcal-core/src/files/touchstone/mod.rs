@@ -33,7 +33,7 @@ pub struct Touchstone {
     /// The noise parameters of a two-port.
     pub noise: Option<Noise>,
     /// What was changed or assumed while reading.
-    pub notices: Vec<Warning>,
+    pub warnings: Vec<Warning>,
     impedances: Option<PortImpedances>,
 }
 
@@ -48,7 +48,7 @@ struct PortImpedances {
 
 impl From<Network> for Touchstone {
     fn from(network: Network) -> Self {
-        Self { network, comments: Vec::new(), noise: None, notices: Vec::new(), impedances: None }
+        Self { network, comments: Vec::new(), noise: None, warnings: Vec::new(), impedances: None }
     }
 }
 
@@ -97,7 +97,7 @@ impl Touchstone {
 }
 
 impl Network {
-    /// Reads a Touchstone file. [`Touchstone::read`] also gives its comments, noise data and notices.
+    /// Reads a Touchstone file. [`Touchstone::read`] also gives its comments, noise data and warnings.
     ///
     /// # Errors
     /// As [`Touchstone::read`].

@@ -43,7 +43,7 @@ pub(super) struct Contents {
     /// The line and the five numbers of each row of noise data, with the frequency in hertz.
     pub(super) noise: Vec<(usize, [f64; 5])>,
     pub(super) comments: Comments,
-    pub(super) notices: Vec<Warning>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -93,7 +93,7 @@ pub(super) fn parse(name: &str, text: &str, limits: &Limits) -> Result<Contents>
     let ends_in_a_number = text.ends_with(|last: char| last.is_ascii_digit() || last == '.');
     if parser.contents.header.version_2 && parser.section != Section::End && ends_in_a_number {
         let detail = format!("{name}: there is no [End], so the file may be cut off inside its last number");
-        parser.contents.notices.push(Warning::new(WarningKind::Converted, detail));
+        parser.contents.warnings.push(Warning::new(WarningKind::Converted, detail));
     }
     parser.finish()
 }
@@ -144,13 +144,13 @@ impl Parser<'_> {
 
     fn option_line(&mut self, line: usize, text: &str) -> Result<()> {
         let options = OptionLine::parse(text);
-        let Contents { header, notices, .. } = &mut self.contents;
+        let Contents { header, warnings, .. } = &mut self.contents;
         if header.option_line.is_none() {
             header.options = options.map_err(|(found, expected)| malformed(self.name, line, found, expected))?;
             header.option_line = Some(line);
-        } else if notices.is_empty() && options.ok().as_ref() != Some(&header.options) {
+        } else if warnings.is_empty() && options.ok().as_ref() != Some(&header.options) {
             let detail = format!("{}, line {line}: only the first option line counts, and this one differs", self.name);
-            notices.push(Warning::new(WarningKind::Converted, detail));
+            warnings.push(Warning::new(WarningKind::Converted, detail));
         }
         Ok(())
     }

@@ -9,13 +9,13 @@ use crate::{DriveCurves, Error, LoadPoint, Result};
 /// Measures at each drive level in turn.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct DriveSweep {
+pub struct SweepDrive {
     bench: RealTime,
     drives: Vec<Power>,
     codes: Option<Vec<Vec<f64>>>,
 }
 
-impl DriveSweep {
+impl SweepDrive {
     /// At these rising source levels, with the tuners where they are. The first should leave the device linear.
     pub fn new(correction: impl Into<PowerCorrection>, drives: impl IntoIterator<Item = Power>) -> Self {
         Self { bench: RealTime::new(correction), drives: drives.into_iter().collect(), codes: None }
@@ -29,7 +29,7 @@ impl DriveSweep {
         Self { codes: Some(codes), ..self }
     }
 
-    /// As [`LoadSweep::measuring_source`](super::LoadSweep::measuring_source).
+    /// As [`SweepLoads::measuring_source`](super::SweepLoads::measuring_source).
     pub fn measuring_source(mut self, tone: Power) -> Self {
         self.bench.source_tone = Some(tone);
         self
@@ -45,7 +45,7 @@ impl DriveSweep {
     }
 }
 
-impl Procedure for DriveSweep {
+impl Procedure for SweepDrive {
     type Point = Vec<LoadPoint>;
     type Output = DriveCurves;
     type Error = Error;

@@ -10,13 +10,13 @@ use crate::{Error, LoadPoint, Result, Sweep};
 /// The other tuner stays where it is.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct LoadSweep {
+pub struct SweepLoads {
     bench: RealTime,
     drive: Power,
     codes: Vec<Vec<f64>>,
 }
 
-impl LoadSweep {
+impl SweepLoads {
     /// At the calibrated harmonics, with the source at port 1 set to `drive`.
     pub fn new(correction: impl Into<PowerCorrection>, drive: Power, codes: Vec<Vec<f64>>) -> Self {
         Self { bench: RealTime::new(correction), drive, codes }
@@ -38,7 +38,7 @@ impl LoadSweep {
     }
 }
 
-impl Procedure for LoadSweep {
+impl Procedure for SweepLoads {
     type Point = LoadPoint;
     type Output = Sweep;
     type Error = Error;
