@@ -8,11 +8,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import checks
 import numpy as np
-from checks import CHECKS
+import scaling
 from rfcal_side import Rfcal
 from rows import ROWS, Job, Row
 
+CHECKS = checks.CHECKS | scaling.CHECKS
 SCALE_CASES = [
     "long-record",
     "propagation",

@@ -19,6 +19,8 @@
 //! # Ok::<(), rfcal_core::Error>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 pub mod bench;
 pub mod conformance;
 pub mod contour;
@@ -65,3 +67,6 @@ pub use time_record::TimeRecord;
 pub use trace::Trace;
 pub use units::{Angle, Frequency, MeterReading, Port, Power, Z0, impedance_of, reflection_of};
 pub use waves::{DcPoint, PortWaves, Waves};
+
+// The crates whose types stand in this one's signatures.
+pub use {num_complex, serde};

@@ -18,6 +18,8 @@
 //! # Ok::<(), rfcal_loadpull::Error>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 pub mod acquire;
 
 mod compression;
@@ -39,3 +41,7 @@ pub use output::{OutputCalibration, OutputStandard, SensorReading};
 pub use point::{Flag, LoadPoint, Metric};
 pub use sweep::Sweep;
 pub use tuner_table::{TunerSetting, TunerTable};
+
+/// The types that stand in this crate's signatures.
+#[doc(no_inline)]
+pub use rfcal_core;

@@ -17,6 +17,8 @@
 //! # Ok::<(), rfcal_lsf::Error>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 pub mod acquire;
 mod align;
 mod embed;
@@ -44,3 +46,7 @@ pub use predict::{Prediction, PredictionError};
 pub use records::{Record, Records};
 pub use source::RunningSource;
 pub use tone::Tone;
+
+/// The types that stand in this crate's signatures.
+#[doc(no_inline)]
+pub use rfcal_core;

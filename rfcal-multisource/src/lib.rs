@@ -21,6 +21,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 pub mod acquire;
 
 mod amplifier;
@@ -47,3 +49,7 @@ pub use multitone::Multitone;
 pub use reading::PhaseReading;
 pub use source::{SourceCalibration, SourceReading};
 pub use verification::Verification;
+
+/// The types that stand in this crate's signatures.
+#[doc(no_inline)]
+pub use rfcal_core;

@@ -18,6 +18,8 @@
 //! assert!(svg.contains("Frequency (GHz)"));
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 mod axis;
 mod bar;
 mod canvas;
@@ -35,3 +37,7 @@ pub use chart::Chart;
 pub use figure::{Figure, Panel};
 pub use ready_made::{load_line, network, waveforms};
 pub use smith::SmithChart;
+
+/// The types that stand in this crate's signatures.
+#[doc(no_inline)]
+pub use rfcal_core;

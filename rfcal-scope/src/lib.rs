@@ -19,6 +19,8 @@
 //! # Ok::<(), rfcal_scope::Error>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 pub mod acquire;
 pub mod timebase;
 
@@ -45,3 +47,7 @@ pub use mismatch::Source;
 pub use pulse_parameters::{PulseParameters, bandwidth_3db};
 pub use signal::{Periodic, Pulse};
 pub use transform::{spectrum_of, waveform_of};
+
+/// The types that stand in this crate's signatures.
+#[doc(no_inline)]
+pub use rfcal_core;

@@ -34,6 +34,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 pub mod drivers;
 
 mod client;
@@ -53,3 +55,7 @@ pub use stream::Stream;
 pub use tcp::Tcp;
 pub use transport::{Received, Transport};
 pub use values::{ByteOrder, Integer, Real};
+
+/// The types that stand in this crate's signatures.
+#[doc(no_inline)]
+pub use rfcal_core;

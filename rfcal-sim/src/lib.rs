@@ -46,6 +46,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 mod circuit;
 mod faults;
 mod fixture;
@@ -71,3 +73,7 @@ pub use scope::ScopeSimulator;
 pub use simulator::Simulator;
 pub use state::Device;
 pub use transistor::Transistor;
+
+/// The types that stand in this crate's signatures.
+#[doc(no_inline)]
+pub use rfcal_core;

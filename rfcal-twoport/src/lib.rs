@@ -25,6 +25,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 pub mod acquire;
 
 mod absolute;
@@ -56,3 +58,7 @@ pub use thru::Thru;
 pub use trl::{ReflectKind, Trl, TrlSolution};
 pub use unknown_thru::solr;
 pub use waveforms::{Harmonic, Waveforms, harmonics, performance};
+
+/// The types that stand in this crate's signatures.
+#[doc(no_inline)]
+pub use rfcal_core;

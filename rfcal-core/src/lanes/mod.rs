@@ -2,6 +2,8 @@
 //!
 //! A [`Kernel`] is written once, generic over the instruction set. The points that do not fill a vector take it on
 //! one-lane scalars.
+//!
+//! It serves the method crates, and is no part of the API: it may change in any release.
 
 #![allow(missing_docs, reason = "these names are those of the scalar operations")]
 
