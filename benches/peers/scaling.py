@@ -159,7 +159,7 @@ def two_threads(rfcal: Rfcal, directory: Path) -> bool:
         (folder := directory / "job").mkdir()
         arguments, digests = write(folder), set()
         least = {1: float("inf"), 2: float("inf")}
-        for threads in [*least] * ROUNDS:
+        for threads in [*least] * 2 * ROUNDS:
             seconds = run(rfcal, folder, arguments, threads)[0]
             least[threads] = min(least[threads], seconds)
             digests.add(digest(folder / "out"))

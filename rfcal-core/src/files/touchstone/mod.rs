@@ -2,6 +2,7 @@
 
 mod comments;
 mod convert;
+mod decimal;
 mod header;
 mod noise;
 mod parse;

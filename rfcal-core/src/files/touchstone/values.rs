@@ -1,12 +1,15 @@
 //! The numbers on one line.
 
+use super::decimal::{WINDOW, plain_decimal};
 use crate::files::numbers::parse_number;
 
 /// Splits lines into numbers, and remembers which decimal mark the file uses.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(super) struct Splitter {
     points: bool,
     commas: bool,
+    /// The line, with spaces after it for the fast path to look ahead into.
+    padded: Vec<u8>,
 }
 
 impl Splitter {
@@ -17,12 +20,19 @@ impl Splitter {
             return Err(line.split_whitespace().find(|word| word.contains('.')).unwrap_or(line));
         }
         let start = out.len();
-        let mut rest = line.as_bytes().trim_ascii_start();
-        while !rest.is_empty() {
-            match fast_float2::parse_partial(rest) {
-                Ok((value, used)) if rest.get(used).is_none_or(u8::is_ascii_whitespace) => {
+        self.padded.clear();
+        self.padded.extend_from_slice(line.as_bytes().trim_ascii());
+        self.padded.extend_from_slice(&[b' '; WINDOW - 1]);
+        let mut rest = self.padded.as_slice();
+        while let Some(window) = rest.first_chunk() {
+            if window[0].is_ascii_whitespace() {
+                rest = &rest[1..];
+                continue;
+            }
+            match plain_decimal(window).or_else(|| fast_float2::parse_partial(rest).ok()) {
+                Some((value, used)) if rest[used].is_ascii_whitespace() => {
                     out.push(value);
-                    rest = rest[used..].trim_ascii_start();
+                    rest = &rest[used + 1..];
                 }
                 _ => {
                     out.truncate(start);
