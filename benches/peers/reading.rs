@@ -9,7 +9,7 @@ use std::process::Command;
 use std::time::Instant;
 use std::{env, fs};
 
-use rfcal::files::{Csv, Limits, Mdif, Storable, Table};
+use rfcal::files::{Csv, Mdif, Storable, Table};
 use rfcal::twoport::{OnePortCalibration, one_port};
 use rfcal::{Complex64, Frequency, Grid, Matrix2, Network, Port, Raw, Standard, TimeRecord};
 
@@ -57,7 +57,7 @@ pub(crate) fn read(file: &Path) -> Result<()> {
         Some("network") => drop(black_box(Network::read(file)?)),
         Some("waves") => drop(black_box(Table::read(file, &WAVES)?.waves()?)),
         Some("record") => drop(black_box(TimeRecord::read(file)?)),
-        Some("loads") => drop(black_box(Mdif::read(file, &Limits::default())?)),
+        Some("loads") => drop(black_box(Mdif::read(file)?)),
         _ => drop(black_box(OnePortCalibration::load(file)?)),
     }
     println!("{} {}", start.elapsed().as_secs_f64(), peak_megabytes().ok_or("this system does not tell the memory")?);

@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| in_proportion(input, || check(input))
 
 fn check(input: &[u8]) {
     let (bytes, choice) = split(input);
-    let Ok(file) = Mdif::parse("s.mdf", bytes, &options(choice).limits) else { return };
+    let Ok(file) = Mdif::parse("s.mdf", bytes, &options(choice)) else { return };
     for block in file.blocks() {
         no_nan(&(block.name(), block.variables().count()));
         assert!((0..block.rows()).filter_map(|row| block.value(row, "a2")).all(|value| value.is_finite()));

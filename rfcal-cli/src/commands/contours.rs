@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use rfcal_core::files::{Csv, Limits, Mdif, Table};
+use rfcal_core::files::{Csv, Mdif, Table};
 use rfcal_core::{Warning, WarningKind, Z0};
 use rfcal_loadpull::{Flag, LoadMap, LoadPoint, RecordedSweep, Sweep, WaveScale};
 
@@ -51,7 +51,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<(Report, PathBuf)> {
 
 fn from_mdif(report: &mut Report, arguments: &Arguments) -> Result<()> {
     let scale = if arguments.rms { WaveScale::Rms } else { WaveScale::Peak };
-    let recorded = RecordedSweep::from_mdif(&Mdif::read(&arguments.file, &Limits::default())?, scale)?;
+    let recorded = RecordedSweep::from_mdif(&Mdif::read(&arguments.file)?, scale)?;
     let drive = arguments.drive.unwrap_or(recorded.highest_drive());
     let (part, drives) = (recorded.at_drive(drive)?, recorded.drives());
     if drives.len() == 1 {

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Limits;
 use super::disk::{name_of, read_bytes};
 use super::options::require_within;
 use super::text::{Lines, decode, malformed, quoted};
+use super::{Limits, ReadOptions};
 use crate::{Complex64, Error, Result};
 
 /// The blocks of an MDIF file. Each record of the compact form becomes a block of its own.
@@ -47,8 +47,16 @@ impl Mdif {
     ///
     /// # Errors
     /// If the file cannot be read, or as [`Mdif::parse`].
-    pub fn read(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        Self::parse(&name_of(path.as_ref()), &read_bytes(path.as_ref(), limits)?, limits)
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_with(path, &ReadOptions::default())
+    }
+
+    /// Reads a file with other options.
+    ///
+    /// # Errors
+    /// As [`Mdif::read`].
+    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Self::parse(&name_of(path.as_ref()), &read_bytes(path.as_ref(), &options.limits)?, options)
     }
 
     /// Reads a file's contents. `name` is for messages.
@@ -56,7 +64,8 @@ impl Mdif {
     /// # Errors
     /// If there is no block, a row does not fit its columns, the file stops early, or it passes a limit.
     /// [`Limits::samples`] bounds the cells of all blocks together.
-    pub fn parse(name: &str, bytes: &[u8], limits: &Limits) -> Result<Self> {
+    pub fn parse(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Self> {
+        let limits = &options.limits;
         limits.require_size(name, bytes.len() as u64)?;
         let text = decode(bytes);
         let blocks = Parser { file: name, limits, lines: Lines::new(&text), line: 1, cells: 0 }.blocks()?;

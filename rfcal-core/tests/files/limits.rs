@@ -14,7 +14,7 @@ const RECORD: Reader = |bytes, options| {
     first.channel = Some(1);
     TimeRecord::parse("file", bytes, options, &first).map(drop)
 };
-const MDIF: Reader = |bytes, options| Mdif::parse("file", bytes, &options.limits).map(drop);
+const MDIF: Reader = |bytes, options| Mdif::parse("file", bytes, options).map(drop);
 const STORED: Reader = |bytes, options| Stored::<Sample>::parse("file", bytes, options).map(drop);
 
 // Each has two ports and three points, or three columns and four rows.
@@ -86,7 +86,7 @@ fn a_file_beyond_the_limit_is_not_read() {
     refused(&|| Touchstone::read_with(path, &options).map(drop));
     refused(&|| Table::read_with(path, &["x"], &options).map(drop));
     refused(&|| TimeRecord::read_with(path, &options, &RecordOptions::default()).map(drop));
-    refused(&|| Mdif::read(path, &options.limits).map(drop));
+    refused(&|| Mdif::read_with(path, &options).map(drop));
     refused(&|| read_text(path, &options.limits).map(drop));
 }
 

@@ -42,7 +42,7 @@ fn read_with_every_reader(bytes: &[u8]) {
     if let Ok(record) = TimeRecord::parse("r", bytes, &options, &RecordOptions::default()) {
         assert!(record.step_s() > 0.0 && record.time_s().iter().chain(record.values()).all(|value| value.is_finite()));
     }
-    for block in Mdif::parse("m", bytes, &options.limits).iter().flat_map(Mdif::blocks) {
+    for block in Mdif::parse("m", bytes, &options).iter().flat_map(Mdif::blocks) {
         assert!((0..block.rows()).filter_map(|row| block.value(row, "a2")).all(|value| value.is_finite()));
     }
     if let Ok(stored) = Stored::<Sample>::parse("s", bytes, &options) {
