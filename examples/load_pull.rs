@@ -68,9 +68,8 @@ fn main() -> support::Result {
 
     // Real time: the couplers measure each load.
     let couplers = bench.run(&MeasureCouplers::new(&harmonics, level, &kit))?;
-    let correction = couplers.solve(&fixture.input, &fixture.output)?;
-    let codes: Vec<_> =
-        pattern::rings(Complex64::ZERO, 0.8, 8)?.iter().map(|&load| TunerMap::polar().codes(&[load])).collect();
+    let correction = couplers.solve_through_fixture(&fixture.input, &fixture.output)?;
+    let codes = TunerMap::polar().codes_for_each(&pattern::rings(Complex64::ZERO, 0.8, 8)?);
     let sweep = bench.run(&SweepLoads::new(&correction, drive, codes.clone()))?;
     println!("rms error of {} loads, real time:         {:.1e}", codes.len(), rms_error(&sweep));
 

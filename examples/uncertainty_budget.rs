@@ -60,7 +60,7 @@ fn main() -> support::Result {
         let cable = cable.with_receiver_response(at.get(&response).into_owned());
         twoport::solt(&kit[0], &kit[1], &standards.thru()?)?.with_cable(&cable, &cable_readings)
     };
-    let reading = bench.run(&MeasureDevice::new(calibrate(&Draw::nominal())?, [Power::from_dbm(20.0)]))?.remove(0);
+    let reading = bench.run(&MeasureDevice::new(calibrate(&Draw::nominal())?, [Power::from_dbm(20.0)]))?[0].clone();
     let measure = |at: &Draw| Waveforms::new(&calibrate(at)?.correct(&reading.waves)?, reading.bias, 256);
 
     let waveforms = propagate(measure)?;

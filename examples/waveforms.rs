@@ -42,7 +42,7 @@ fn main() -> support::Result {
     for (case, loads) in (1..).zip(LOADS) {
         let loads = loads.map(|(magnitude, degrees)| Angle::from_degrees(degrees).phasor(magnitude));
         simulator.present_loads(harmonics.first(), &loads)?;
-        let reading = bench.run(&MeasureDevice::new(&enhanced, [Power::from_dbm(20.0)]))?.remove(0);
+        let reading = bench.run(&MeasureDevice::new(&enhanced, [Power::from_dbm(20.0)]))?[0].clone();
 
         let waves = enhanced.correct(&reading.waves)?;
         let measured = Waveforms::new(&waves, reading.bias, SAMPLES)?;

@@ -21,17 +21,16 @@ fn calibrations(criterion: &mut Criterion) -> Result {
     let grid = Grid::linear(Frequency::from_ghz(1.0), Frequency::from_ghz(3.0), 1001)?;
     let (half, level) = (Network::line(&grid, 1e-10, 0.5)?, Power::from_dbm(0.0));
     let readings = Simulator::new(1).bench().run(&MeasureCouplers::new(&grid, level, &Standard::ideal_kit()))?;
-    let solve = || black_box(&readings).solve(&half, &half);
+    let solve = || black_box(&readings).solve_through_fixture(&half, &half);
     let correction = solve()?;
-    let correct = || correction.with_arbitrary_phase().correct(black_box(&readings.sensor));
+    let correct = || correction.with_arbitrary_phase().correct(black_box(readings.sensor()));
 
     let mut standards = Vec::new();
     for definition in Standard::ideal_kit() {
         let reading = Raw::new(half.cascade(&definition.network(&grid, Z0)?)?)?;
-        standards.push(OutputStandard { definition, analyzer: reading.uncorrected().clone(), coupler: reading });
+        standards.push(OutputStandard::new(definition, reading.uncorrected().clone(), reading));
     }
-    let sensor =
-        SensorReading { meter: MeterReading::Incident(level), reflection: 0.1.into(), incident_magnitude: 0.01 };
+    let sensor = SensorReading::new(MeterReading::Incident(level), 0.1.into(), 0.01);
     let sensor = vec![sensor; grid.points()];
     let solve_output = || OutputCalibration::solve(black_box(&standards), &half, &sensor);
     correct()?;
@@ -70,8 +69,7 @@ fn tuner_table(criterion: &mut Criterion) -> Result {
 fn sweeps(criterion: &mut Criterion) -> Result {
     let (grid, mut bench) = (Grid::new([Frequency::from_ghz(1.0)])?, Simulator::new(1).bench());
     let readings = bench.run(&MeasureCouplers::new(&grid, Power::from_dbm(0.0), &Standard::ideal_kit()))?;
-    let flush = Network::line(&grid, 0.0, 0.0)?;
-    let correction = readings.solve(&flush, &flush)?;
+    let correction = readings.solve()?;
     let curves = bench.run(&SweepDrive::new(correction.clone(), (0..28).map(f64::from).map(Power::from_dbm)))?;
     let search = FindOptimum::new(correction, Power::from_dbm(20.0), Metric::OutputPower, Complex64::ZERO);
     bench.run(&search)?;

@@ -19,7 +19,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
     let calibration = twoport::solt(&port1, &port2, &thru).unwrap();
     let cable = Cable::new(simulator.cable(&grid).unwrap(), simulator.receiver_reflection(&grid).unwrap());
     let trace = raw.uncorrected().trace(2, 1).unwrap();
-    let readings = CableReadings { incident: trace.clone(), direct: trace };
+    let readings = CableReadings::new(trace.clone(), trace).unwrap();
     let mut buffers = [(); 4].map(|()| vec![Complex64::ZERO; POINTS]);
 
     let mut group = criterion.benchmark_group("twoport");

@@ -17,11 +17,11 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
     ] {
         for port in Port::BOTH {
             let raw = simulator.raw_reflection(port, &standard.network(&grid, 50.0)?)?;
-            raw.uncorrected().write(folder.join(format!("{}{}.s1p", standard.name(), port.number())))?;
+            raw.write(folder.join(format!("{}{}.s1p", standard.name(), port.number())))?;
         }
     }
     for (name, delay_s, loss_db) in [("thru.s2p", 0.0, 0.0), ("dut.s2p", 120e-12, 6.0)] {
-        simulator.raw_two_port(&Network::line(&grid, delay_s, loss_db)?)?.uncorrected().write(folder.join(name))?;
+        simulator.raw_two_port(&Network::line(&grid, delay_s, loss_db)?)?.write(folder.join(name))?;
     }
     Ok(())
 }

@@ -20,7 +20,7 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
         let name = format!("{}1.s1p", measured.standard.name());
         measured.reading.uncorrected().reflection(Port::One)?.write(folder.join(name))?;
     }
-    standards.two_port("thru")?.uncorrected().write(folder.join("thru.s2p"))?;
+    standards.two_port("thru")?.write(folder.join("thru.s2p"))?;
     let switch = simulator.switch_terms(&grid)?;
     let pairs = switch.forward().values().iter().zip(switch.reverse().values());
     let matrices = pairs.map(|(forward, reverse)| Matrix2::new(Complex64::ZERO, *reverse, *forward, Complex64::ZERO));
@@ -35,12 +35,12 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
         .real("phase_rad", response.values().iter().map(|h| h.arg()));
     response.write(folder.join("response.csv"))?;
     let readings = bench.run(&MeasureCable::new(&grid, level))?;
-    let columns = table().complex("a1", readings.incident.values().to_vec());
-    columns.complex("direct", readings.direct.values().to_vec()).write(folder.join("cable_readings.csv"))?;
+    let columns = table().complex("a1", readings.incident().values().to_vec());
+    columns.complex("direct", readings.direct().values().to_vec()).write(folder.join("cable_readings.csv"))?;
 
     let relative = sol_thru(standards.port(Port::One), &standards.thru()?)?;
     let correction = relative.with_cable(&Cable::new(cable, receiver), &readings)?;
-    let device = bench.run(&MeasureDevice::new(&correction, [Power::from_dbm(20.0)]))?.remove(0);
+    let device = bench.run(&MeasureDevice::new(&correction, [Power::from_dbm(20.0)]))?[0].clone();
     let truth = Waveforms::new(&simulator.last_waves().ok_or("no reading")?, device.bias, 128)?;
     Csv::new().real("v2_v", truth.volts(Port::Two).to_vec()).write(folder.join("truth.csv"))?;
     let mut columns = table();

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::files::Storable;
 use crate::{Complex64, Error, Grid, Matrix2, Network, Port, Result, Trace, Waves};
 
 /// Uncorrected readings. Calibrations take only these, and never return them, so nothing is corrected
@@ -22,6 +23,14 @@ impl<T> Raw<T> {
     pub fn second_tier(corrected: T) -> Self {
         Self(corrected)
     }
+}
+
+impl Storable for Raw<Network> {
+    const KIND: &'static str = "raw-sweep";
+}
+
+impl Storable for Raw<Waves> {
+    const KIND: &'static str = "raw-waves";
 }
 
 impl Raw<Network> {
@@ -43,6 +52,14 @@ impl Raw<Network> {
     /// As [`Network::read`] and [`Raw::new`].
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Self::new(Network::read(path)?)
+    }
+
+    /// Writes the raw ratios to a Touchstone file.
+    ///
+    /// # Errors
+    /// As [`Network::write`].
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.0.write(path)
     }
 
     /// The ratios `B·A⁻¹` of all four waves under two drives. They are free of switch errors.

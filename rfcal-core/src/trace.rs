@@ -70,6 +70,25 @@ impl Trace {
         &self.values
     }
 
+    /// `20·log10` of the magnitude at each frequency. A value of zero gives −∞.
+    pub fn db(&self) -> Vec<f64> {
+        self.values.iter().map(|value| 20.0 * value.norm().log10()).collect()
+    }
+
+    /// The phase at each frequency, from −180° to 180°.
+    pub fn degrees(&self) -> Vec<f64> {
+        self.values.iter().map(|value| value.arg().to_degrees()).collect()
+    }
+
+    /// The phase without its jumps of 360°: each point is within 180° of the one before it.
+    pub fn unwrapped_degrees(&self) -> Vec<f64> {
+        let mut degrees = self.degrees();
+        for point in 1..degrees.len() {
+            degrees[point] -= 360.0 * ((degrees[point] - degrees[point - 1]) / 360.0).round();
+        }
+        degrees
+    }
+
     /// The trace on another grid, following its phase as [`Network::interpolate`](crate::Network::interpolate) does.
     ///
     /// # Errors

@@ -1,22 +1,46 @@
 //! Gain compression, from points at rising drive.
 
+use rfcal_core::files::Storable;
 use rfcal_core::{Complex64, Error, Power};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::{Flag, LoadPoint, Metric, Result, Sweep};
 
 /// The points of a drive sweep at each of its loads.
 ///
 /// Compression is the fall of the power gain from its value at the lowest drive, not from its peak.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct DriveCurves {
     curves: Vec<Vec<LoadPoint>>,
     reference_ohm: f64,
 }
 
+rfcal_core::quantity_fields!(DriveCurves: curves);
+
+rfcal_core::deserialize_validated!(DriveCurves { curves: Vec<Vec<LoadPoint>>, reference_ohm: f64 });
+
+impl Storable for DriveCurves {
+    const KIND: &'static str = "drive-curves";
+}
+
 impl DriveCurves {
-    pub(crate) fn new(curves: Vec<Vec<LoadPoint>>, reference_ohm: f64) -> Self {
-        Self { curves, reference_ohm }
+    /// From each load's points, from the lowest drive up, with reflections that refer to `reference_ohm`.
+    ///
+    /// # Errors
+    /// Unless the reference is positive.
+    pub fn new(curves: Vec<Vec<LoadPoint>>, reference_ohm: f64) -> Result<Self> {
+        let curves = Self { curves, reference_ohm };
+        curves.validate()?;
+        Ok(curves)
+    }
+
+    fn validate(&self) -> rfcal_core::Result<()> {
+        Error::require_positive("the drive sweep's reference impedance", self.reference_ohm).map(drop)
+    }
+
+    /// The impedance that the reflections refer to.
+    pub fn reference_ohm(&self) -> f64 {
+        self.reference_ohm
     }
 
     /// For each load, its points from the lowest drive up.

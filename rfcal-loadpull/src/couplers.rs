@@ -1,64 +1,73 @@
 //! Both couplers of a real-time bench, calibrated with the bench's own source and receiver.
 
 use rfcal_core::{
-    Complex64, Error, ErrorBox, MeterReading, Network, Port, PortWaves, PowerCorrection, Raw, Standard, WaveCorrection,
-    WaveTerms, Waves, Z0,
+    Complex64, ErrorBox, Network, Port, PortWaves, PowerCorrection, Raw, Standard, WaveCorrection, WaveTerms, Waves, Z0,
 };
 
 use crate::output::{boxes_to_tuner, facing_device, fixture_half};
-use crate::{OutputStandard, Result};
-
-/// What [`MeasureCouplers`](crate::acquire::MeasureCouplers) reads. Port 1's source drives throughout.
-#[derive(Clone, Debug)]
-pub struct CouplerReadings {
-    /// Each standard at port 1.
-    pub at_input: Vec<(Standard, Raw<Waves>)>,
-    /// The power sensor at port 1.
-    pub sensor: Raw<Waves>,
-    /// What its meter shows at each frequency.
-    pub meter: Vec<MeterReading>,
-    /// Each standard in place of the load tuner, with port 1 joined to port 2.
-    pub at_tuner: Vec<(Standard, Raw<Waves>)>,
-}
+use crate::{CouplerReadings, OutputStandard, Result, SensorPlace, SensorReading};
 
 impl CouplerReadings {
-    /// The correction to the transistor's terminals, against 50 Ω. The input half's port 2 and the output half's
-    /// port 1 face the transistor.
+    /// The correction to the bench's connectors, against 50 Ω.
     ///
-    /// Port 1 serves as the analyzer and as the power reference for the output coupler. So no path need be
-    /// reciprocal, and the phase between the ports is calibrated too.
+    /// Port 1 serves as the analyzer for the output coupler, so the phase between the ports is calibrated too.
     ///
     /// # Errors
-    /// As [`ErrorBox::solve`]; if the readings' grids differ, a half does not cover them or does not transmit,
-    /// or a meter reading is not usable.
-    pub fn solve(&self, input_half: &Network, output_half: &Network) -> Result<PowerCorrection> {
-        let measured =
-            |(standard, raw): &(Standard, Raw<Waves>)| Ok(standard.clone().measured(raw.reflection(Port::One)?));
-        let standards = self.at_input.iter().map(measured).collect::<Result<Vec<_>>>()?;
+    /// As [`ErrorBox::solve`], or if a meter reading is not usable.
+    pub fn solve(&self) -> Result<PowerCorrection> {
+        let flush = Network::line(self.grid(), 0.0, 0.0)?;
+        self.solve_through_fixture(&flush, &flush)
+    }
+
+    /// The correction to the terminals of a transistor in a fixture. The input half's port 2 and the output half's
+    /// port 1 face the transistor.
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve), or if a half does not cover the frequencies or does not transmit.
+    pub fn solve_through_fixture(&self, input_half: &Network, output_half: &Network) -> Result<PowerCorrection> {
+        let measured = |(standard, raw): &(Standard, Raw<Waves>)| Ok(standard.clone().measured(input_ratio(raw)?));
+        let standards = self.at_input().iter().map(measured).collect::<Result<Vec<_>>>()?;
         let (input, input_diagnostics) = ErrorBox::solve(&standards, Port::One)?;
         let grid = input.grid();
-        Error::require_count("the power calibration", "meter readings", self.meter.len(), grid.points())?;
-        let sensor = input.correct(&self.sensor.reflection(Port::One)?, Port::One)?;
 
-        let standards = self.at_tuner.iter().map(|(standard, raw)| output_standard(&input, standard, raw));
+        let standards = self.at_tuner().iter().map(|(standard, raw)| output_standard(&input, standard, raw));
         let (coupler, path, output_diagnostics) = boxes_to_tuner(&standards.collect::<Result<Vec<_>>>()?)?;
         let mut diagnostics = input_diagnostics.merge(output_diagnostics);
         let input_half = fixture_half(input_half, grid, &mut diagnostics)?;
         let output_half = fixture_half(output_half, grid, &mut diagnostics)?;
 
         let (mut port1, mut port2) = (Vec::new(), Vec::new());
-        for (point, terms) in input.terms().enumerate() {
-            let raw_incident = self.sensor.uncorrected().port(Port::One)[point].a.norm();
-            let one = terms.split(terms.power_scale(self.meter[point], sensor.s(1, 1)?[point], raw_incident)?.into());
-            let unscaled = facing_device(coupler.at(point).compose(path.at(point).inverse()).split(Complex64::ONE));
-            let joined =
-                self.at_tuner.iter().map(|(_, raw)| Port::BOTH.map(|port| raw.uncorrected().port(port)[point]));
-            let two = unscaled.scaled(common_scale(joined.map(|[x, y]| (one.correct(x), unscaled.correct(y)))));
+        for (point, input) in input.terms().enumerate() {
+            let (coupler, path, meter) = (coupler.at(point), path.at(point), self.meter()[point]);
+            let pairs = |raw: &Raw<Waves>| Port::BOTH.map(|port| raw.uncorrected().port(port)[point]);
+            let mismatch = |one: WaveTerms, two: WaveTerms| {
+                let joined = self.at_tuner().iter().map(|(_, raw)| pairs(raw));
+                common_scale(joined.map(|[x, y]| (one.correct(x), two.correct(y))))
+            };
+            let [at_one, at_two] = pairs(self.sensor());
+            let (one, two) = match self.sensor_place() {
+                SensorPlace::Input => {
+                    let scale = input.power_scale(meter, input.correct(at_one.b / at_one.a), at_one.a.norm())?;
+                    let one = input.split(scale.into());
+                    let two = facing_device(coupler.compose(path.inverse()).split(Complex64::ONE));
+                    (one, two.scaled(mismatch(one, two)))
+                }
+                SensorPlace::Tuner => {
+                    let sensor = SensorReading::new(meter, coupler.correct(at_two.a / at_two.b), at_two.b.norm());
+                    let (one, two) = (input.split(Complex64::ONE), sensor.scale(coupler, path)?);
+                    (one.scaled(mismatch(one, two).inv()), two)
+                }
+            };
             port1.push(one.compose(WaveTerms::from_two_port(input_half[point])));
             port2.push(two.compose(WaveTerms::from_two_port(output_half[point].flip())));
         }
         Ok(WaveCorrection::new(grid, Z0, port1, port2)?.with_warnings(diagnostics.warnings().to_vec()).into())
     }
+}
+
+/// The ratio at port 1. It refers to no impedance, whatever the receiver states, so it is solved against 50 Ω.
+fn input_ratio(raw: &Raw<Waves>) -> Result<Raw<Network>> {
+    Ok(Raw::new(raw.reflection(Port::One)?.uncorrected().clone().with_reference(&[Z0])?)?)
 }
 
 fn output_standard(input: &ErrorBox, standard: &Standard, raw: &Raw<Waves>) -> Result<OutputStandard> {
@@ -68,7 +77,7 @@ fn output_standard(input: &ErrorBox, standard: &Standard, raw: &Raw<Waves>) -> R
     waves.grid().require_values(&name, &ratios)?;
     Ok(OutputStandard {
         definition: standard.clone(),
-        analyzer: input.correct(&raw.reflection(Port::One)?, Port::One)?,
+        analyzer: input.correct(&input_ratio(raw)?, Port::One)?,
         coupler: Raw::new(Network::one_port(waves.grid(), ratios)?.named(&name))?,
     })
 }

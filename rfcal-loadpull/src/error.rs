@@ -10,4 +10,7 @@ pub enum Error {
     /// A fault that any method can meet: a grid, a file, similar standards, an instrument.
     #[error(transparent)]
     Core(#[from] rfcal_core::Error),
+    /// A sweep's drives cannot be sorted into levels, so that its contours would belong to none.
+    #[error("loads repeat at several values of the drive that form no distinct levels")]
+    MixedDrives,
 }

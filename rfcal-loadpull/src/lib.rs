@@ -5,17 +5,27 @@
 //! 3. **Apply** it: each reading becomes a [`LoadPoint`], and a [`Sweep`] gives a [`LoadMap`] of any metric.
 //!
 //! ```
-//! use rfcal_core::Complex64;
-//! use rfcal_loadpull::LoadMap;
-//! use rfcal_loadpull::acquire::pattern;
+//! use rfcal_core::{Complex64, Frequency, Grid, Power, Standard};
+//! use rfcal_loadpull::Metric;
+//! use rfcal_loadpull::acquire::{MeasureCouplers, SweepLoads, TunerMap, pattern};
 //!
-//! let best = Complex64::new(0.23, 0.17);
-//! let loads = pattern::rings(Complex64::ZERO, 0.8, 6)?;
-//! let powers = loads.iter().map(|&load| (load, 36.0 - 10.0 * (load - best).norm_sqr()));
-//! let optimum = LoadMap::new("output power (dBm)", powers, 50.0)?.optimum();
+//! let mut bench = rfcal_sim::Simulator::new(1).bench();
+//! let grid = Grid::new([Frequency::from_ghz(2.0)])?;
 //!
-//! assert!((optimum.reflection - best).norm() < 1e-6 && !optimum.on_edge);
-//! # Ok::<(), rfcal_loadpull::Error>(())
+//! // Acquire.
+//! let readings = bench.run(&MeasureCouplers::new(&grid, Power::from_dbm(0.0), &Standard::ideal_kit()))?;
+//!
+//! // Solve.
+//! let correction = readings.solve()?;
+//!
+//! // Apply.
+//! let codes = TunerMap::polar().codes_for_each(&pattern::rings(Complex64::ZERO, 0.7, 4)?);
+//! let sweep = bench.run(&SweepLoads::new(&correction, Power::from_dbm(20.0), codes))?;
+//! let optimum = sweep.map(Metric::OutputPower)?.optimum();
+//!
+//! println!("{:.1} dBm into {:.0} Ω", optimum.value, optimum.impedance_ohm);
+//! assert!((optimum.value - 35.3).abs() < 0.1 && !optimum.on_edge);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
@@ -23,7 +33,9 @@
 pub mod acquire;
 
 mod compression;
+mod coupler_readings;
 mod couplers;
+mod drive_levels;
 mod error;
 mod map;
 mod mdif;
@@ -33,7 +45,8 @@ mod sweep;
 mod tuner_table;
 
 pub use compression::DriveCurves;
-pub use couplers::CouplerReadings;
+pub use coupler_readings::{CouplerReadings, SensorPlace};
+pub use drive_levels::DriveLevel;
 pub use error::{Error, Result};
 pub use map::{LoadMap, LoadOptimum};
 pub use mdif::{RecordedSweep, WaveScale};

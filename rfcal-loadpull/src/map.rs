@@ -58,7 +58,17 @@ impl LoadMap {
 
     /// Contours at up to `count` round levels below the maximum, as `[re, im]` inside the measured region.
     pub fn contours(&self, count: usize) -> Vec<Contour> {
-        self.surface.contours(&self.surface.levels(count))
+        self.contours_at(&self.surface.levels(count))
+    }
+
+    /// Contours at these levels, such as 1 dB below the optimum. A level that the map does not reach has none.
+    pub fn contours_at(&self, levels: &[f64]) -> Vec<Contour> {
+        self.surface.contours(levels)
+    }
+
+    /// The metric at any reflection inside the measured region, such as that of a matching network as built.
+    pub fn value_at(&self, reflection: Complex64) -> Option<f64> {
+        self.surface.value_at([reflection.re, reflection.im])
     }
 
     /// The best load, which may lie between the measured ones.
@@ -66,9 +76,19 @@ impl LoadMap {
         self.best(self.surface.optimum())
     }
 
-    /// The best load among those where `other`, on the same reference, is at least `floor`, if there are any.
-    pub fn optimum_where(&self, other: &Self, floor: f64) -> Option<LoadOptimum> {
-        self.surface.optimum_where(&other.surface, floor).map(|optimum| self.best(optimum))
+    /// The best load among those where `other` is at least `floor`, if there are any.
+    ///
+    /// # Errors
+    /// If the two maps refer to different impedances, or the floor is not finite.
+    pub fn optimum_where(&self, other: &Self, floor: f64) -> Result<Option<LoadOptimum>> {
+        CoreError::require_finite(&format!("the floor of {}", other.name), floor)?;
+        if other.reference_ohm != self.reference_ohm {
+            let expected = format!("{} Ω, as for {}", self.reference_ohm, self.name);
+            return Err(
+                CoreError::invalid(format!("the reference of {}", other.name), other.reference_ohm, expected).into()
+            );
+        }
+        Ok(self.surface.optimum_where(&other.surface, floor).map(|optimum| self.best(optimum)))
     }
 
     fn best(&self, optimum: Optimum) -> LoadOptimum {

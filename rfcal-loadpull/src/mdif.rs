@@ -91,8 +91,7 @@ impl RecordedSweep {
         if !self.levels.contains(&drive) {
             return Err(CoreError::invalid("the drive level", drive, format!("one of {:?}", self.drives())).into());
         }
-        let chosen = self.all.points().iter().zip(&self.levels).filter(|(_, level)| **level == drive);
-        Ok(Sweep::new(chosen.map(|(point, _)| point.clone()).collect(), self.all.reference_ohm()))
+        Ok(self.all.filter(|index, _| self.levels[index] == drive))
     }
 }
 

@@ -2,15 +2,16 @@
 
 use rfcal_core::files::Storable;
 use rfcal_core::{
-    Complex64, Diagnostics, Error, ErrorBox, Frequency, Grid, Matrix2, MeterReading, Network, Port, PortWaves, Raw,
-    Standard, WaveTerms, Z0,
+    Complex64, Diagnostics, Error, ErrorBox, ErrorTerms, Frequency, Grid, Matrix2, MeterReading, Network, Port,
+    PortWaves, Power, Raw, Standard, WaveTerms, Z0,
 };
 use serde::Serialize;
 
-use crate::Result;
+use crate::{Flag, LoadPoint, Result};
 
 /// One standard in place of the tuner, seen from both places.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct OutputStandard {
     /// What the standard is.
     pub definition: Standard,
@@ -20,8 +21,18 @@ pub struct OutputStandard {
     pub coupler: Raw<Network>,
 }
 
+rfcal_core::quantity_fields!(OutputStandard: definition, analyzer, coupler);
+
+impl OutputStandard {
+    /// From a standard, and the reflections that the analyzer and the coupler read of it.
+    pub fn new(definition: Standard, analyzer: Network, coupler: Raw<Network>) -> Self {
+        Self { definition, analyzer, coupler }
+    }
+}
+
 /// A power sensor in place of the tuner, at one frequency.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct SensorReading {
     /// What the meter shows.
     pub meter: MeterReading,
@@ -32,6 +43,19 @@ pub struct SensorReading {
 }
 
 rfcal_core::quantity_fields!(SensorReading: meter, reflection, incident_magnitude);
+
+impl SensorReading {
+    /// From the meter's reading, the sensor's reflection and the magnitude of the coupler's incident wave.
+    pub fn new(meter: MeterReading, reflection: Complex64, incident_magnitude: f64) -> Self {
+        Self { meter, reflection, incident_magnitude }
+    }
+
+    /// The output coupler's box to the fixture's connector, over a reciprocal `path` from there to the tuner.
+    pub(crate) fn scale(self, coupler: ErrorTerms, path: ErrorTerms) -> Result<WaveTerms> {
+        let scale = coupler.power_scale(self.meter, self.reflection, self.incident_magnitude)?;
+        Ok(facing_device(coupler.split(scale.into()).compose(path.split(path.tracking.sqrt()).inverse())))
+    }
+}
 
 /// Turns the output coupler's readings into the waves at the transistor, against 50 Ω.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -69,9 +93,7 @@ impl OutputCalibration {
         let halves = fixture_half(fixture, &grid, &mut diagnostics)?;
         let mut terms = Vec::with_capacity(grid.points());
         for (((coupler, path), half), sensor) in coupler.terms().zip(path.terms()).zip(halves).zip(sensor) {
-            let scale = coupler.power_scale(sensor.meter, sensor.reflection, sensor.incident_magnitude)?;
-            let to_connector = coupler.split(scale.into()).compose(path.split(path.tracking.sqrt()).inverse());
-            terms.push(facing_device(to_connector).compose(WaveTerms::from_two_port(half.flip())));
+            terms.push(sensor.scale(coupler, path)?.compose(WaveTerms::from_two_port(half.flip())));
         }
         let calibration = Self { grid, terms, diagnostics };
         calibration.validate()?;
@@ -110,6 +132,25 @@ impl OutputCalibration {
             return Err(Error::NotFinite { what: "the corrected output power".into(), frequency }.into());
         }
         Ok(waves)
+    }
+
+    /// The point that a reading of the coupler gives, with the DC power if that is known.
+    ///
+    /// # Errors
+    /// As [`correct`](Self::correct).
+    pub fn point(
+        &self,
+        frequency: Frequency,
+        incident: Complex64,
+        reflected: Complex64,
+        dc: Option<Power>,
+    ) -> Result<LoadPoint> {
+        let waves = self.correct(frequency, incident, reflected)?;
+        // A dead channel, once corrected, gives a load that looks measured.
+        if incident == Complex64::ZERO {
+            return Ok(LoadPoint { dc, flags: vec![Flag::NoIncidentWave], ..LoadPoint::default() });
+        }
+        Ok(LoadPoint::from_output(waves, dc))
     }
 }
 

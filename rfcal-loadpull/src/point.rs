@@ -56,6 +56,7 @@ impl fmt::Display for Flag {
 
 /// One point of a sweep. What was not measured, or has no value, is `None`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LoadPoint {
     /// The load's reflection at the fundamental.

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use rfcal_core::{Warning, WarningKind};
-use serde::{Deserialize, Serialize};
+use rfcal_core::files::Storable;
+use rfcal_core::{Error, Warning, WarningKind};
+use serde::Serialize;
 
 use crate::{Flag, LoadPoint};
 
 /// The points of a sweep in the order of their measurement, flagged ones included.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Sweep {
     points: Vec<LoadPoint>,
     reference_ohm: f64,
@@ -17,10 +17,20 @@ pub struct Sweep {
 
 rfcal_core::quantity_fields!(Sweep: points);
 
+rfcal_core::deserialize_validated!(Sweep { points: Vec<LoadPoint>, reference_ohm: f64 });
+
+impl Storable for Sweep {
+    const KIND: &'static str = "load-pull-sweep";
+}
+
 impl Sweep {
     /// A sweep whose reflections refer to `reference_ohm`.
     pub fn new(points: Vec<LoadPoint>, reference_ohm: f64) -> Self {
         Self { points, reference_ohm }
+    }
+
+    fn validate(&self) -> rfcal_core::Result<()> {
+        Error::require_positive("the sweep's reference impedance", self.reference_ohm).map(drop)
     }
 
     /// Every point.
@@ -31,6 +41,13 @@ impl Sweep {
     /// The impedance that the reflections refer to.
     pub fn reference_ohm(&self) -> f64 {
         self.reference_ohm
+    }
+
+    /// The points for which `keep` holds, given a point's index from 0 and the point.
+    #[must_use]
+    pub fn filter(&self, mut keep: impl FnMut(usize, &LoadPoint) -> bool) -> Self {
+        let kept = self.points.iter().enumerate().filter(|(index, point)| keep(*index, point));
+        Self::new(kept.map(|(_, point)| point.clone()).collect(), self.reference_ohm)
     }
 
     /// A warning for each kind of flag, with the numbers of its points, from 1.

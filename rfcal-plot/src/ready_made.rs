@@ -1,6 +1,7 @@
 //! The plots that most benches want.
 
-use rfcal_core::Network;
+use rfcal_core::contour::Contour;
+use rfcal_core::{Complex64, Network};
 
 use crate::{Chart, Figure, SmithChart};
 
@@ -50,4 +51,12 @@ pub fn load_line(title: impl ToString, volts: &[f64], amps: &[f64]) -> Chart {
     let samples = volts.len().min(amps.len());
     let closed = |values: &[f64]| values[..samples].iter().chain(values.first()).copied().collect::<Vec<_>>();
     Chart::new(title).x_axis("Voltage", "V").y_axis("Current", "A").arrow_heads().line("", closed(volts), closed(amps))
+}
+
+/// One metric's contours on a Smith chart, with the measured loads and the optimum.
+pub fn load_pull(metric: &str, loads: &[Complex64], contours: Vec<Contour>, optimum: Complex64) -> SmithChart {
+    SmithChart::new(metric)
+        .contours(metric, contours.into_iter().map(Into::into))
+        .marker("optimum", optimum)
+        .points("measured loads", loads.iter().copied())
 }

@@ -1,5 +1,6 @@
 //! The load tuner as a lossy two-port, with the power sensor at its far end.
 
+use rfcal_core::instrument::Connection;
 use rfcal_core::{Complex64, Frequency, Grid, Matrix2, Port, PortWaves, Result, Waves};
 
 use crate::circuit::discontinuity;
@@ -29,13 +30,18 @@ impl State {
         self.hardware.port(Port::Two).coupler(frequency).line.flip().cascade(self.load_tuner(frequency))
     }
 
-    /// The fundamental's waves at the sensor, while the device is connected.
+    pub(crate) fn sensor_replaces_tuner(&self) -> bool {
+        matches!(&self.connection, Some(Connection::InPlaceOfTuner { standard }) if standard == "power sensor")
+    }
+
+    /// The fundamental's waves at the sensor, while it is behind the load tuner or in its place.
     pub(crate) fn behind_load_tuner(&mut self) -> Result<PortWaves> {
         let Some(frequency) = self.fundamental() else { return Ok(PortWaves::default()) };
         let tone = self.tone(frequency)?;
         self.last_waves = Some(Waves::new(&Grid::new([frequency])?, vec![tone.waves[0]], vec![tone.waves[1]])?);
         let entering = tone.feeds[1].waves_behind(tone.couplers[1].line, tone.returning(1)).b;
-        let (tuner, sensor) = (self.load_tuner(frequency), self.hardware.sensor_reflection.at(frequency));
+        let tuner = if self.sensor_replaces_tuner() { Matrix2::THRU } else { self.load_tuner(frequency) };
+        let sensor = self.hardware.sensor_reflection.at(frequency);
         let arriving = entering * tuner.m21 / (1.0 - tuner.m22 * sensor);
         Ok(PortWaves::new(arriving, sensor * arriving))
     }

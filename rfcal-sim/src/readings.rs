@@ -150,7 +150,7 @@ impl State {
         if let Some(Connection::PowerSensor(port)) = self.connection {
             at_sensor = *port.of(&self.tone(port.of(&self.sources).frequency)?.waves);
         }
-        if self.connection == Some(Connection::Device) {
+        if self.connection == Some(Connection::Device) || self.sensor_replaces_tuner() {
             at_sensor = self.behind_load_tuner()?;
         }
         let arriving = Power::of_wave(self.noisy(at_sensor.a)?);

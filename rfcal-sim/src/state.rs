@@ -285,7 +285,9 @@ impl State {
         if self.connection == Some(Connection::Device) {
             tone.halves = self.fixture_halves(frequency)?;
         }
-        if let Some(Connection::InPlaceOfTuner { standard }) = &self.connection {
+        if self.sensor_replaces_tuner() {
+            tone.feeds[1] = Termination::load(self.hardware.sensor_reflection.at(frequency));
+        } else if let Some(Connection::InPlaceOfTuner { standard }) = &self.connection {
             let network = self.standard(standard)?.network_at(Port::Two, &Grid::new([frequency])?, Z0)?;
             tone.feeds[1] = Termination::load(network.s(1, 1)?[0]);
         }

@@ -1,12 +1,9 @@
 //! The absolute step: the one complex factor at each frequency that a relative calibration leaves open.
 
-use rfcal_core::{
-    Complex64, Grid, MeterReading, Network, Port, PowerCorrection, Raw, Trace, WaveCorrection, WaveTerms, Waves,
-};
-use serde::{Deserialize, Serialize};
+use rfcal_core::{Complex64, Grid, Network, Port, PowerCorrection, Trace, WaveCorrection, WaveTerms};
 
 use crate::thru::require_path;
-use crate::{EightTerms, Error, Result, TwoPortCalibration};
+use crate::{CableReadings, CombReadings, EightTerms, Error, PowerReadings, Result, TwoPortCalibration};
 
 /// The paper's standard: a cable from port 1 to the receiver. Its data are interpolated as needed.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,30 +25,6 @@ impl Cable {
         Self { receiver_response: Some(response), ..self }
     }
 }
-
-/// What the receiver read with the cable connected. At each frequency the two share a time origin.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct CableReadings {
-    /// The raw `a1`.
-    pub incident: Trace,
-    /// The wave that arrived through the cable.
-    pub direct: Trace,
-}
-
-rfcal_core::quantity_fields!(CableReadings: incident, direct);
-
-/// What the receiver and the meter read with the power sensor at a port.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct PowerReadings {
-    /// Where the sensor was.
-    pub port: Port,
-    /// The raw waves. They also give the sensor's reflection.
-    pub waves: Raw<Waves>,
-    /// The meter's reading at each of their frequencies.
-    pub meter: Vec<MeterReading>,
-}
-
-rfcal_core::quantity_fields!(PowerReadings: waves, meter);
 
 /// A characterised comb generator.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,9 +60,8 @@ impl TwoPortCalibration {
     /// If the calibration lacks one of those frequencies, the cable's data do not cover them, the cable
     /// does not transmit, or a reading or the response is zero.
     pub fn with_cable(&self, cable: &Cable, readings: &CableReadings) -> Result<WaveCorrection> {
-        let CableReadings { incident, direct } = readings;
+        let (incident, direct) = (readings.incident(), readings.direct());
         let (grid, ohms) = (incident.grid(), self.reference_ohm());
-        direct.grid().require_match(direct.name(), grid, incident.name())?;
         cable.receiver_reflection.require_ports(1)?;
         let network = cable.network.interpolate(grid)?.renormalize(&[ohms])?;
         require_path("cable", &network)?;
@@ -119,14 +91,13 @@ impl TwoPortCalibration {
     /// [`Comb::fix_phase`] then fixes their phase.
     ///
     /// # Errors
-    /// If the calibration lacks one of those frequencies, or a reading is missing or not positive.
+    /// If the calibration lacks one of those frequencies, or a reading is not positive.
     pub fn with_power_meter(&self, readings: &PowerReadings) -> Result<PowerCorrection> {
-        let (grid, port) = (readings.waves.uncorrected().grid(), readings.port);
-        rfcal_core::Error::require_count("the power meter", "readings", readings.meter.len(), grid.points())?;
+        let (grid, port) = (readings.waves().uncorrected().grid(), readings.port());
         let correction = self.scaled(grid, |point, terms| {
-            let waves = port.of(&terms.split(Complex64::ONE)).correct(readings.waves.uncorrected().port(port)[point]);
+            let waves = port.of(&terms.split(Complex64::ONE)).correct(readings.waves().uncorrected().port(port)[point]);
             let arriving = require_signal("the wave toward the power sensor", waves.a, grid, point)?;
-            Ok((readings.meter[point].incident(waves.b / arriving)?.wave_amplitude() / arriving.norm()).into())
+            Ok((readings.meter()[point].incident(waves.b / arriving)?.wave_amplitude() / arriving.norm()).into())
         })?;
         Ok(correction.into())
     }
@@ -144,13 +115,13 @@ impl TwoPortCalibration {
 }
 
 impl Comb {
-    /// Fixes the phase of the waves from one reading of a comb generator at `port`, at that reading's frequencies.
+    /// Fixes the phase of the waves with this comb generator, at the frequencies of the readings.
     ///
     /// # Errors
     /// If the power calibration or the comb's data lack one of those frequencies, or a harmonic is zero.
-    pub fn fix_phase(&self, power: &PowerCorrection, port: Port, reading: &Raw<Waves>) -> Result<WaveCorrection> {
-        let unphased = power.with_arbitrary_phase();
-        let waves = unphased.correct(reading)?;
+    pub fn fix_phase(&self, power: &PowerCorrection, readings: &CombReadings) -> Result<WaveCorrection> {
+        let (unphased, port) = (power.with_arbitrary_phase(), readings.port());
+        let waves = unphased.correct(readings.waves())?;
         let (grid, ohms) = (waves.grid(), waves.reference_ohm());
         self.reflection.require_ports(1)?;
         let reflection = self.reflection.interpolate(grid)?.renormalize(&[ohms])?;

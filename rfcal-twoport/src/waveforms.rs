@@ -13,8 +13,8 @@ const MOST_SAMPLES: usize = 10_000_000;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Waveforms {
     time_s: Vec<f64>,
-    pub(crate) volts: [Vec<f64>; 2],
-    pub(crate) amps: [Vec<f64>; 2],
+    volts: [Vec<f64>; 2],
+    amps: [Vec<f64>; 2],
 }
 
 impl rfcal_core::uncertainty::Quantity for Waveforms {
@@ -37,11 +37,17 @@ impl Waveforms {
             Error::require_finite("a bias current", point.amps)?;
         }
         let waves = waves.aligned()?;
-        let turns: Vec<Complex64> = (0..samples).map(|n| Complex64::cis(TAU * n as f64 / samples as f64)).collect();
+        let turns = roots_of_unity(samples);
         let sum = |port: Port, dc: f64, phasor: fn(PortWaves, f64) -> Complex64| -> Vec<f64> {
             let mut values = vec![dc; samples];
-            for (harmonic, k) in waves.port(port).iter().map(|pair| phasor(*pair, waves.reference_ohm())).zip(1..) {
-                values.iter_mut().enumerate().for_each(|(n, value)| *value += (harmonic * turns[k * n % samples]).re);
+            for (pair, k) in waves.port(port).iter().zip(1..) {
+                // Harmonic k steps through the same roots, k at a time.
+                let (harmonic, stride, mut root) = (phasor(*pair, waves.reference_ohm()), k % samples, 0);
+                for value in &mut values {
+                    *value += (harmonic * turns[root]).re;
+                    root += stride;
+                    root -= if root >= samples { samples } else { 0 };
+                }
             }
             values
         };
@@ -76,6 +82,18 @@ impl Waveforms {
     pub fn load_line(&self) -> impl ExactSizeIterator<Item = (f64, f64)> + '_ {
         self.volts[1].iter().copied().zip(self.amps[1].iter().copied())
     }
+}
+
+/// `exp(2πj·n/count)` for each `n`. Each is the product of a coarse and a fine root, so about `2·√count` sines serve.
+fn roots_of_unity(count: usize) -> Vec<Complex64> {
+    let root = |n: usize| Complex64::cis(TAU * n as f64 / count as f64);
+    let fine: Vec<Complex64> = (0..count.isqrt()).map(root).collect();
+    let mut roots = Vec::with_capacity(count + fine.len());
+    for coarse in (0..count).step_by(fine.len()).map(root) {
+        roots.extend(fine.iter().map(|fine| coarse * fine));
+    }
+    roots.truncate(count);
+    roots
 }
 
 /// Reflections and net powers at one frequency. A reflection is `None` where the wave below it is zero.

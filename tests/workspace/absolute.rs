@@ -47,14 +47,27 @@ proptest! {
             let relative = calibrate(method, &simulator, &grid, seed);
             let by_cable = relative.with_cable(&cable(&simulator, &grid), &cable_readings).unwrap();
             let by_power = relative.with_power_meter(&power_readings).unwrap();
-            let by_comb = comb.fix_phase(&by_power, port, &comb_reading).unwrap();
-            let raw = bench.run(&MeasureDevice::new(&by_cable, [Power::from_dbm(20.0)])).unwrap().remove(0).waves;
+            let by_comb = comb.fix_phase(&by_power, &comb_reading).unwrap();
+            let raw = bench.run(&MeasureDevice::new(&by_cable, [Power::from_dbm(20.0)])).unwrap()[0].waves.clone();
             let truth = simulator.last_waves().unwrap();
             prop_assert!(apart(&by_cable.correct(&raw).unwrap(), &truth) < 1e-9, "{method:?}");
             prop_assert!(apart(&by_comb.correct(&raw).unwrap(), &truth) < 1e-9, "{method:?}");
             let unphased = by_power.with_arbitrary_phase().correct(&raw).unwrap();
             prop_assert!(pairs(&unphased).iter().zip(pairs(&truth)).all(|(a, b)| (a.norm() - b.norm()).abs() < 1e-9));
             prop_assert!(apart(&unphased, &truth) > 1e-4);
+        }
+    }
+
+    #[test]
+    fn waveforms_are_the_sum_of_their_harmonics(samples in 1..300_usize, parts in prop::collection::vec(-1.0..1.0, 10)) {
+        let input = vec![PortWaves::new(Complex64::ONE, Complex64::ZERO); 5];
+        let leaving: Vec<_> = parts.chunks(2).map(|part| Complex64::new(part[0], part[1])).collect();
+        let output = leaving.iter().map(|&b| PortWaves::new(Complex64::ZERO, b)).collect();
+        let waveforms = Waveforms::new(&Waves::new(&harmonics(), input, output)?, [DcPoint::default(); 2], samples)?;
+        prop_assert_eq!(waveforms.time_s().len(), samples);
+        for (time, volts) in waveforms.time_s().iter().zip(waveforms.volts(Port::Two)) {
+            let sum: f64 = harmonics().iter().zip(&leaving).map(|(f, b)| (b * Complex64::cis(f.angular() * time)).re).sum();
+            prop_assert!((volts - 50f64.sqrt() * sum).abs() < 1e-12);
         }
     }
 

@@ -88,10 +88,10 @@ fn output_calibration(fixture: &Network, meter_w: f64, load: &Network) -> Result
     let standard = |definition: Standard| -> Result<OutputStandard> {
         let seen = definition.network(&grid(), 50.0)?;
         let coupler = Raw::new(if definition.name() == "load" { load.clone() } else { seen.clone() })?;
-        Ok(OutputStandard { definition, analyzer: seen, coupler })
+        Ok(OutputStandard::new(definition, seen, coupler))
     };
     let meter = MeterReading::Incident(Power::from_watts(meter_w));
-    let sensor = SensorReading { meter, reflection: Complex64::ZERO, incident_magnitude: 1.0 };
+    let sensor = SensorReading::new(meter, Complex64::ZERO, 1.0);
     Ok(OutputCalibration::solve(
         &Standard::ideal_kit().into_iter().map(standard).collect::<Result<Vec<_>>>()?,
         fixture,
@@ -238,7 +238,7 @@ fn a_photodiode_reaches_the_drain_through_two_stored_calibrations() {
     correction.save(folder.path().join("waves.json"), "").unwrap();
     let correction = Uncertain::<rfcal::WaveCorrection>::load(folder.path().join("waves.json")).unwrap();
     let reading =
-        simulator.bench().run(&MeasureDevice::new(correction.value(), [Power::from_dbm(20.0)])).unwrap().remove(0);
+        simulator.bench().run(&MeasureDevice::new(correction.value(), [Power::from_dbm(20.0)])).unwrap()[0].clone();
     let peak = |at: &Draw| {
         twoport::Waveforms::new(&at.get(&correction).correct(&reading.waves)?, reading.bias, 64)
             .map(|own| own.peak_volts(Port::Two))

@@ -99,19 +99,19 @@ fn measure_standards() {
 
 #[test]
 fn measure_cable() {
-    survives(two_port, &MeasureCable::new(&harmonics(), TONE), |readings| magnitudes(readings.direct.values()));
+    survives(two_port, &MeasureCable::new(&harmonics(), TONE), |readings| magnitudes(readings.direct().values()));
 }
 
 #[test]
 fn measure_power() {
     let plan = MeasurePower::new(Port::Two, &harmonics(), TONE);
-    survives(two_port, &plan, |readings| of_metered(readings.waves.uncorrected(), &readings.meter));
+    survives(two_port, &plan, |readings| of_metered(readings.waves().uncorrected(), readings.meter()));
 }
 
 #[test]
 fn measure_comb() {
     for rig in [two_port, two_channel] {
-        survives(rig, &MeasureComb::new(Port::One, &harmonics(), TONE), |raw| of_waves(raw.uncorrected()));
+        survives(rig, &MeasureComb::new(Port::One, &harmonics(), TONE), |comb| of_waves(comb.waves().uncorrected()));
     }
 }
 
@@ -132,7 +132,7 @@ fn measure_device() {
 #[test]
 fn measure_couplers() {
     let plan = MeasureCouplers::new(&Grid::new([F0]).unwrap(), TONE, &Standard::ideal_kit());
-    survives(two_port, &plan, |(raw, meter)| of_metered(raw.uncorrected(), meter));
+    survives(two_port, &plan, |reading| of_metered(reading.waves.uncorrected(), &reading.meter));
 }
 
 fn characterization() -> impl Procedure<Point = TunerSetting, Output = TunerTable, Error = rfcal::Error> {

@@ -6,7 +6,7 @@ use rfcal::loadpull::acquire::{FindOptimum, SweepDrive, SweepLoads, TuneLoads, T
 use rfcal::loadpull::{Error, Flag, Metric};
 use rfcal::sim::Simulator;
 use rfcal::twoport::acquire::{MeasureDevice, MeasurePower, MeasureStandards, Stimulus};
-use rfcal::{Angle, Complex64, Frequency, Grid, Port, Power, PowerCorrection, Standard, twoport};
+use rfcal::{Angle, Complex64, Frequency, Grid, Matrix2, Network, Port, Power, PowerCorrection, Standard, twoport};
 
 use crate::support::seeded;
 
@@ -26,7 +26,7 @@ fn calibrated(seed: u64) -> (Simulator, PowerCorrection) {
 }
 
 fn codes(reflections: &[Complex64]) -> Vec<Vec<f64>> {
-    reflections.iter().map(|&reflection| TunerMap::polar().codes(&[reflection])).collect()
+    TunerMap::polar().codes_for_each(reflections)
 }
 
 /// The true output power in dBm and power gain in dB, with the tuners where they are.
@@ -95,7 +95,7 @@ fn the_second_harmonic_sweeps_with_the_fundamental_held() {
     let mut targets: Vec<_> = Angle::circle(6).map(|angle| [held, angle.phasor(0.8)]).collect();
     targets[2][1] = Complex64::new(0.0, 0.999);
     let tuned = simulator.bench().run(&TuneLoads::harmonics(&correction, DRIVE, targets.clone())).unwrap();
-    assert_eq!(tuned.missed.iter().map(|missed| missed.0).collect::<Vec<_>>(), [2]);
+    assert_eq!(tuned.missed.iter().map(|missed| missed.target).collect::<Vec<_>>(), [2]);
     for (k, (point, target)) in tuned.sweep.points().iter().zip(&targets).enumerate() {
         assert!((point.load.unwrap() - held).norm() < 1e-9);
         assert!(k == 2 || (point.harmonic_loads[0].unwrap() - target[1]).norm() < 1e-9);
@@ -161,6 +161,47 @@ fn the_search_reports_the_tuners_end_and_a_metric_without_values() {
     let search = FindOptimum::new(&correction, DRIVE, Metric::TransducerGain, MATCH);
     let stopped = simulator.bench().run(&search).unwrap_err();
     assert!(stopped.to_string().contains("TransducerGain") && stopped.measured.len() < search.points());
+}
+
+#[test]
+fn a_source_pull_of_a_linear_device_finds_the_conjugate_match() {
+    let (simulator, correction) = calibrated(5);
+    let s = Matrix2::new(Complex64::new(0.3, -0.25), 0.05.into(), Complex64::new(0.0, 3.0), Complex64::new(0.2, 0.1));
+    let simulator = simulator.with_device(Network::two_port(correction.grid(), [s; 3]).unwrap());
+    let plan = SweepLoads::new(&correction, TONE, codes(&pattern::rings(MATCH, 0.8, 10).unwrap())).at_source(TONE);
+    let sweep = simulator.bench().run(&plan).unwrap();
+
+    let load = simulator.last_waves().unwrap().port(Port::Two)[0].load_reflection().unwrap();
+    let gain_db = |source: Complex64| {
+        let loops = (1.0 - s.m11 * source) * (1.0 - s.m22 * load) - s.m12 * s.m21 * source * load;
+        10.0 * ((s.m21 / loops).norm_sqr() * (1.0 - source.norm_sqr()) * (1.0 - load.norm_sqr())).log10()
+    };
+    for point in sweep.points() {
+        assert!((point.value(Metric::TransducerGain).unwrap() - gain_db(point.source.unwrap())).abs() < 1e-9);
+    }
+    let (optimum, conjugate) =
+        (sweep.source_map(Metric::TransducerGain).unwrap().optimum(), s.input_reflection(load).conj());
+    assert!((optimum.reflection - conjugate).norm() < 0.02 && !optimum.on_edge, "{optimum:?}");
+    assert!((optimum.value - gain_db(conjugate)).abs() < 0.02, "{optimum:?}");
+}
+
+#[test]
+fn a_harmonic_map_gives_the_power_between_its_loads() {
+    let (simulator, correction) = calibrated(3);
+    let held = Complex64::new(0.25, 0.3);
+    let targets = pattern::rings(MATCH, 0.8, 6).unwrap().into_iter().map(|second| [held, second]);
+    let sweep = simulator.bench().run(&TuneLoads::harmonics(&correction, DRIVE, targets)).unwrap().sweep;
+    let map = sweep.harmonic_map(2, Metric::OutputPower).unwrap();
+    let (mut mapped, mut measured) = (Vec::new(), Vec::new());
+    for second in Angle::circle(5).map(|angle| angle.phasor(0.45)) {
+        simulator.present_loads(FUNDAMENTAL, &[held, second]).unwrap();
+        measured.push(truth(&simulator, &correction, DRIVE).0);
+        mapped.push(map.value_at(second).unwrap());
+    }
+    let span = measured.iter().map(|dbm| (dbm - measured[0]).abs()).fold(0.0, f64::max);
+    assert!(mapped.iter().zip(&measured).all(|(a, b)| (a - b).abs() < 0.05 * span), "{mapped:?}, {measured:?}");
+    assert!(map.value_at(0.9.into()).is_none());
+    assert!([0, 4].iter().all(|&harmonic| sweep.harmonic_map(harmonic, Metric::OutputPower).is_err()));
 }
 
 proptest! {

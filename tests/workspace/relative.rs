@@ -44,6 +44,16 @@ fn devices(grid: &Grid, seed: u64) -> [Network; 3] {
     [[0.6, 0.03, 4.0, 0.4], [0.2, 0.7, 0.7, 0.3], [0.9, 0.0, 0.0, 0.5]].map(|size| random_two_port(grid, !seed, size))
 }
 
+#[test]
+fn a_line_has_its_loss_in_decibels_and_its_delay_in_degrees() {
+    let line = rfcal::Network::line(&ghz(1.0, 4.0, 4), 1e-9 / 3.6, 6.0).unwrap();
+    let near = |got: Vec<f64>, want: [f64; 4]| got.iter().zip(want).all(|(got, want)| (got - want).abs() < 1e-9);
+    assert!(near(line.db(2, 1).unwrap(), [-6.0; 4]));
+    assert!(near(line.degrees(2, 1).unwrap(), [-100.0, 160.0, 60.0, -40.0]));
+    assert!(near(line.trace(2, 1).unwrap().unwrapped_degrees(), [-100.0, -200.0, -300.0, -400.0]));
+    assert_eq!(line.db(1, 1).unwrap()[0], f64::NEG_INFINITY);
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
 

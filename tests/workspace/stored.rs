@@ -30,6 +30,18 @@ fn every_kind_opens_whole() {
     opens_whole::<rfcal::PowerCorrection>();
     opens_whole::<loadpull::OutputCalibration>();
     opens_whole::<loadpull::TunerTable>();
+    opens_whole::<rfcal::Raw<rfcal::Network>>();
+    opens_whole::<rfcal::Raw<rfcal::Waves>>();
+    opens_whole::<twoport::acquire::StandardReadings>();
+    opens_whole::<twoport::CableReadings>();
+    opens_whole::<twoport::PowerReadings>();
+    opens_whole::<twoport::CombReadings>();
+    opens_whole::<twoport::acquire::DeviceReadings>();
+    opens_whole::<loadpull::CouplerReadings>();
+    opens_whole::<loadpull::Sweep>();
+    opens_whole::<loadpull::DriveCurves>();
+    opens_whole::<loadpull::acquire::Tuned>();
+    opens_whole::<loadpull::acquire::Found>();
     opens_whole::<lsf::Records>();
     opens_whole::<lsf::Linearization>();
     opens_whole::<lsf::Model>();
@@ -59,6 +71,26 @@ fn changed<T: Storable>(place: &str, value: Value) -> Result<T, String> {
     *file.pointer_mut(&format!("/data/{place}")).unwrap() = value;
     let stored = Stored::parse("c.json", file.to_string().as_bytes(), &Default::default());
     stored.map(|stored| stored.value).map_err(|error| error.to_string())
+}
+
+#[test]
+fn readings_that_do_not_fit_together_are_refused() {
+    use loadpull::acquire::{Found, Tuned};
+    use twoport::acquire::{DeviceReadings, StandardReadings};
+    for (message, phrase) in [
+        (changed::<StandardReadings>("port1/0/sweep/corrected", json!(true)).err(), "sweep at port 1"),
+        (changed::<StandardReadings>("port2/1/definition/frequency_hz", json!([2e9])).err(), "short"),
+        (changed::<twoport::CableReadings>("direct/frequency_hz", json!([2e9])).err(), "2 GHz"),
+        (changed::<twoport::PowerReadings>("meter", json!([])).err(), "power meter"),
+        (changed::<DeviceReadings>("readings/0/drive", json!(-1)).err(), "the drive"),
+        (changed::<loadpull::CouplerReadings>("sensor/frequency_hz", json!([2e9])).err(), "power sensor"),
+        (changed::<loadpull::Sweep>("reference_ohm", json!(0)).err(), "reference impedance"),
+        (changed::<loadpull::DriveCurves>("reference_ohm", json!(-50)).err(), "reference impedance"),
+        (changed::<Tuned>("missed/0/target", json!(2)).err(), "missed target"),
+        (changed::<Found>("sweep/points", json!([])).err(), "best point"),
+    ] {
+        assert!(message.as_ref().is_some_and(|text| text.contains(phrase)), "{phrase}: {message:?}");
+    }
 }
 
 #[test]

@@ -96,7 +96,8 @@ fn from_table(report: &mut Report, table: &Table, drive_dbm: Option<f64>) -> Res
     report.warn(&flagged.warnings());
     let drives = table.optional_real("pin_dbm").unwrap_or_else(|_| vec![None; table.rows()]);
     let chosen = drive_levels::choose(report, loads.iter().copied().zip(drives), drive_dbm)?;
-    let loads: Vec<_> = loads.into_iter().zip(chosen).map(|(load, chosen)| load.filter(|_| chosen)).collect();
+    let counts = |row| chosen.as_ref().is_none_or(|level| level.contains(row));
+    let loads: Vec<_> = loads.into_iter().enumerate().map(|(row, load)| load.filter(|_| counts(row))).collect();
 
     let maps = metrics.iter().map(|(name, values)| {
         let pairs = loads.iter().zip(values).filter_map(|(load, value)| load.zip(*value));

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use rfcal_core::files::Table;
-use rfcal_core::{Complex64, Frequency, Grid, MeterReading, Network, Power, Raw, Z0};
+use rfcal_core::{Complex64, DcPoint, Frequency, Grid, Network, Power, Raw, Z0};
 use rfcal_loadpull::{Flag, LoadPoint, OutputCalibration, OutputStandard, SensorReading, Sweep};
 use serde::Deserialize;
 
+use super::meter::MeterReads;
 use super::{drive_levels, load_report};
 use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
@@ -55,27 +56,13 @@ struct PowerKeys {
     incident_magnitude: f64,
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum MeterReads {
-    Absorbed,
-    Incident,
-}
-
 impl PowerKeys {
     fn reading(&self, grid: &Grid, inputs: &Inputs) -> Result<SensorReading> {
         let sensor = inputs.network(&self.meter_reflection)?;
         sensor.require_ports(1)?;
         inputs.notice(sensor.interpolation_warning(grid));
-        let power = Power::from_dbm(self.meter_dbm);
-        Ok(SensorReading {
-            meter: match self.meter_reads {
-                MeterReads::Absorbed => MeterReading::Absorbed(power),
-                MeterReads::Incident => MeterReading::Incident(power),
-            },
-            reflection: sensor.interpolate(grid)?.renormalize(&[Z0])?.s(1, 1)?[0],
-            incident_magnitude: self.incident_magnitude,
-        })
+        let reflection = sensor.interpolate(grid)?.renormalize(&[Z0])?.s(1, 1)?[0];
+        Ok(SensorReading::new(self.meter_reads.reading(self.meter_dbm), reflection, self.incident_magnitude))
     }
 }
 
@@ -105,11 +92,9 @@ impl Job {
         }
         let context = "a load-pull calibration";
         let standard = |keys: &StandardKeys| {
-            Ok(OutputStandard {
-                definition: keys.definition.standard(inputs)?,
-                analyzer: self.measured(&keys.analyzer, grid, inputs)?,
-                coupler: Raw::new(self.measured(&keys.coupler, grid, inputs)?)?,
-            })
+            let (definition, analyzer) =
+                (keys.definition.standard(inputs)?, self.measured(&keys.analyzer, grid, inputs)?);
+            Ok(OutputStandard::new(definition, analyzer, Raw::new(self.measured(&keys.coupler, grid, inputs)?)?))
         };
         let standards: Vec<_> =
             required(&self.standards, "standards", context)?.iter().map(standard).collect::<Result<_>>()?;
@@ -132,15 +117,10 @@ fn sweep_columns(table: &Table) -> rfcal_core::Result<SweepColumns> {
 fn points(columns: &SweepColumns, calibration: &OutputCalibration, frequency: Frequency) -> Result<Vec<LoadPoint>> {
     let ((incident, reflected), (drive, volts, amps)) = columns;
     let point = |row: usize| {
-        let dc = volts[row].zip(amps[row]).map(|(volts, amps)| Power::from_watts(volts * amps));
+        let dc = volts[row].zip(amps[row]).map(|(volts, amps)| DcPoint::new(volts, amps).power());
         let waves = incident[row].zip(reflected[row]);
-        let mut point = LoadPoint::default();
-        match waves {
-            // Correcting a dead channel would give a load that looks measured.
-            Some((Complex64::ZERO, _)) => point.flags.push(Flag::NoIncidentWave),
-            Some((toward, back)) => point = LoadPoint::from_output(calibration.correct(frequency, toward, back)?, dc),
-            None => {}
-        }
+        let measured = waves.map(|(toward, back)| calibration.point(frequency, toward, back, dc));
+        let mut point = measured.transpose()?.unwrap_or_default();
         point.dc = dc;
         point.available_input = drive[row].map(Power::from_dbm);
         if waves.is_none() || dc.is_none() || drive[row].is_none() {
@@ -173,10 +153,7 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
             sweep.points().iter().map(|point| point.load).zip(drives),
             job.drive_dbm,
         )?;
-        let part = |sweep: &Sweep| {
-            let points = sweep.points().iter().zip(&chosen).filter(|(_, chosen)| **chosen);
-            Sweep::new(points.map(|(point, _)| point.clone()).collect(), Z0)
-        };
+        let part = |sweep: &Sweep| sweep.filter(|row, _| chosen.as_ref().is_none_or(|level| level.contains(row)));
         let spread = Propagation::new(job.monte_carlo).after(
             &inputs,
             &mut report,

@@ -6,11 +6,12 @@ use anyhow::{Result, bail};
 use rfcal_core::files::{Csv, Table};
 use rfcal_core::{DcPoint, Port, Raw, WaveCorrection, Waves};
 use rfcal_plot::{Chart, Figure};
-use rfcal_twoport::{Cable, CableReadings, Waveforms};
+use rfcal_twoport::Waveforms;
 use serde::Deserialize;
 
+use super::waveform_absolute::{CableKeys, CombKeys, PowerKeys, WAVES};
 use crate::inputs::Inputs;
-use crate::job::{self, TextOr, required};
+use crate::job::{self, TextOr, refuse_unused, required};
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
 use crate::relative::{self, Relative, Sweeps};
@@ -21,7 +22,9 @@ use crate::spread::{self, MonteCarloKeys, Propagation};
 #[serde(deny_unknown_fields)]
 struct Job {
     calibration: TextOr<relative::Keys>,
-    absolute: Option<Absolute>,
+    absolute: Option<CableKeys>,
+    power: Option<PowerKeys>,
+    comb: Option<CombKeys>,
     device: Option<Device>,
     #[serde(default)]
     interpolate: bool,
@@ -32,15 +35,6 @@ struct Job {
     monte_carlo: Option<MonteCarloKeys>,
     #[serde(default)]
     notes: String,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Absolute {
-    cable: String,
-    readings: String,
-    receiver_reflection: String,
-    receiver_response: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -66,28 +60,28 @@ struct Bias {
 }
 
 impl Job {
+    fn has_absolute_step(&self) -> bool {
+        self.absolute.is_some() || self.power.is_some() || self.comb.is_some()
+    }
+
     fn correction(&self, inputs: &Inputs) -> Result<WaveCorrection> {
         let sweeps = Sweeps { inputs, interpolate: self.interpolate, second_tier: false };
         let relative = match &self.calibration {
-            TextOr::Text(stored) if self.absolute.is_none() => return inputs.stored(stored),
+            TextOr::Text(stored) if !self.has_absolute_step() => return inputs.stored(stored),
             TextOr::Text(stored) => Relative::load(stored, inputs)?,
             TextOr::Table(keys) => keys.solve(sweeps)?.0,
         };
-        let Relative::TwoPort(mut relative) = relative else {
+        let Relative::TwoPort(relative) = relative else {
             bail!("waveforms need a calibration of both ports; `one-port` and `one-path` do not give one");
         };
-        let keys = required(&self.absolute, "absolute", "a waveform calibration")?;
-        let mut cable = Cable::new(inputs.network(&keys.cable)?, inputs.network(&keys.receiver_reflection)?);
-        if let Some(response) = &keys.receiver_response {
-            cable = cable.with_receiver_response(inputs.response(response)?);
+        if self.absolute.is_some() || !self.has_absolute_step() {
+            refuse_unused("a job with `absolute`", &[("power", self.power.is_some()), ("comb", self.comb.is_some())])?;
+            let cable = required(&self.absolute, "absolute", "a waveform calibration without `power` and `comb`")?;
+            return cable.solve(&relative, self.interpolate, inputs);
         }
-        let (incident, direct) = inputs.table(&keys.readings, "cable", &["frequency_hz", "a1", "direct"], |table| {
-            rfcal_core::Result::<_>::Ok((table.trace("a1")?, table.trace("direct")?))
-        })?;
-        if self.interpolate {
-            relative = relative.interpolate(incident.grid())?;
-        }
-        Ok(relative.with_cable(&cable, &CableReadings { incident, direct })?)
+        let context = "a waveform calibration without `absolute`";
+        let (power, comb) = (required(&self.power, "power", context)?, required(&self.comb, "comb", context)?);
+        comb.solve(&power.solve(&relative, self.interpolate, inputs)?, inputs)
     }
 }
 
@@ -97,7 +91,7 @@ impl Device {
     }
 
     fn measure(&self, correction: &WaveCorrection, inputs: &Inputs) -> Result<(Waves, Waveforms)> {
-        let raw = inputs.table(&self.readings, "waves", &["frequency_hz", "a1", "b1", "a2", "b2"], Table::waves)?;
+        let raw = inputs.table(&self.readings, "waves", &WAVES, Table::waves)?;
         let waves = correction.correct(&Raw::from_readings(raw))?.aligned()?;
         let waveforms = Waveforms::new(&waves, self.bias(), self.samples)?;
         Ok((waves, waveforms))
@@ -192,7 +186,7 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
             waveforms.peak_volts(Port::Two),
         ));
     }
-    if job.absolute.is_some() {
+    if job.has_absolute_step() {
         report.calibration(uncertain.into(), &job.notes)?;
     }
     inputs.close(report)

@@ -182,6 +182,22 @@ impl Network {
         Ok(Trace { name: self.name.clone(), grid: self.grid.clone(), values: self.s[self.entry(to, from)?].clone() })
     }
 
+    /// One S-parameter in decibels, as [`Trace::db`].
+    ///
+    /// # Errors
+    /// If the network has no such port.
+    pub fn db(&self, to: usize, from: usize) -> Result<Vec<f64>> {
+        Ok(self.trace(to, from)?.db())
+    }
+
+    /// The phase of one S-parameter, as [`Trace::degrees`].
+    ///
+    /// # Errors
+    /// If the network has no such port.
+    pub fn degrees(&self, to: usize, from: usize) -> Result<Vec<f64>> {
+        Ok(self.trace(to, from)?.degrees())
+    }
+
     /// Every S-parameter by rows, as `(to, from, values)`.
     pub fn traces(&self) -> impl Iterator<Item = (usize, usize, &[Complex64])> {
         let ports = self.ports();

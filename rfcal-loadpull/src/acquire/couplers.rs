@@ -2,30 +2,55 @@
 
 use rfcal_core::bench::{Procedure, Session};
 use rfcal_core::instrument::Connection;
-use rfcal_core::{Error, Grid, MeterReading, Port, Power, Raw, Result, Standard, Waves};
+use rfcal_core::{Error, Grid, MeterReading, Port, Power, Raw, Result, Standard, Waves, Z0};
+use serde::{Deserialize, Serialize};
 
-use crate::CouplerReadings;
+use crate::{CouplerReadings, SensorPlace};
 
-/// Reads the kit at port 1, the power sensor at port 1, and then the kit in place of the load tuner.
+/// Reads the kit at port 1, the power sensor, and then the kit in place of the load tuner.
 ///
 /// It needs port 1's source, the wave receiver and the power meter. See [`CouplerReadings::solve`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct MeasureCouplers {
     grid: Grid,
     power: Power,
     kit: Vec<Standard>,
+    sensor_place: SensorPlace,
 }
 
 impl MeasureCouplers {
-    /// At these frequencies and this source level, with three or more standards.
+    /// At these frequencies and this source level, with three or more standards, and the sensor at port 1.
     pub fn new(grid: &Grid, power: Power, kit: &[Standard]) -> Self {
-        Self { grid: grid.clone(), power, kit: kit.to_vec() }
+        Self { grid: grid.clone(), power, kit: kit.to_vec(), sensor_place: SensorPlace::Input }
+    }
+
+    /// Sets where the power sensor goes. For [`SensorPlace::Tuner`], the operator is asked for
+    /// [`Connection::InPlaceOfTuner`] with the standard `"power sensor"`.
+    #[must_use]
+    pub fn with_sensor_at(self, sensor_place: SensorPlace) -> Self {
+        Self { sensor_place, ..self }
+    }
+
+    fn check_plan(&self) -> Result<()> {
+        if self.kit.len() < 3 {
+            return Err(Error::invalid("the number of standards", self.kit.len(), "three or more"));
+        }
+        self.kit.iter().try_for_each(|standard| standard.network(&self.grid, Z0).map(drop))
     }
 }
 
+/// What was read of one connection.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CouplerReading {
+    /// The raw waves.
+    pub waves: Raw<Waves>,
+    /// What the meter showed at each frequency. It is empty for a standard.
+    pub meter: Vec<MeterReading>,
+}
+
 impl Procedure for MeasureCouplers {
-    /// The waves for one connection, and the meter's readings if it is the sensor.
-    type Point = (Raw<Waves>, Vec<MeterReading>);
+    type Point = CouplerReading;
     type Output = CouplerReadings;
     type Error = Error;
 
@@ -37,33 +62,34 @@ impl Procedure for MeasureCouplers {
         2 * self.kit.len() + 1
     }
 
-    fn measure(&self, session: &mut Session<'_, '_>, measured: &[Self::Point]) -> Result<Option<Self::Point>> {
-        if self.kit.len() < 3 {
-            return Err(Error::invalid("the number of standards", self.kit.len(), "three or more"));
-        }
+    fn measure(&self, session: &mut Session<'_, '_>, measured: &[CouplerReading]) -> Result<Option<CouplerReading>> {
+        self.check_plan()?;
         let names = || self.kit.iter().map(|standard| standard.name().to_owned());
+        let sensor = match self.sensor_place {
+            SensorPlace::Input => Connection::PowerSensor(Port::One),
+            SensorPlace::Tuner => Connection::InPlaceOfTuner { standard: "power sensor".into() },
+        };
         let mut connections = names()
             .map(|standard| Connection::OnePort { standard, port: Port::One })
-            .chain([Connection::PowerSensor(Port::One)])
+            .chain([sensor])
             .chain(names().map(|standard| Connection::InPlaceOfTuner { standard }));
         let Some(connection) = connections.nth(measured.len()) else { return Ok(None) };
-        let point = session.measure_standard(&connection, |session| match connection {
-            Connection::PowerSensor(port) => session.step_tone_with(port, &self.grid, self.power, Session::read_power),
-            _ => Ok((session.step_tone(Port::One, &self.grid, self.power)?, Vec::new())),
+        let (waves, meter) = session.measure_standard(&connection, |session| {
+            if measured.len() == self.kit.len() {
+                return session.step_tone_with(Port::One, &self.grid, self.power, Session::read_power);
+            }
+            Ok((session.step_tone(Port::One, &self.grid, self.power)?, Vec::new()))
         })?;
-        Ok(Some(point))
+        Ok(Some(CouplerReading { waves, meter }))
     }
 
-    fn finish(&self, measured: &[Self::Point]) -> Result<CouplerReadings> {
+    fn finish(&self, measured: &[CouplerReading]) -> Result<CouplerReadings> {
         Error::require_count("the couplers' calibration", "readings", measured.len(), self.points())?;
-        let paired =
-            |points: &[Self::Point]| self.kit.iter().cloned().zip(points.iter().map(|point| point.0.clone())).collect();
-        let (sensor, meter) = measured[self.kit.len()].clone();
-        Ok(CouplerReadings {
-            at_input: paired(measured),
-            sensor,
-            meter,
-            at_tuner: paired(&measured[self.kit.len() + 1..]),
-        })
+        let paired = |points: &[CouplerReading]| {
+            self.kit.iter().cloned().zip(points.iter().map(|point| point.waves.clone())).collect()
+        };
+        let CouplerReading { waves, meter } = measured[self.kit.len()].clone();
+        let at_tuner = paired(&measured[self.kit.len() + 1..]);
+        CouplerReadings::new(paired(measured), at_tuner, self.sensor_place, waves, meter)
     }
 }

@@ -131,8 +131,7 @@ impl Procedure for SweepWithMeter {
         session.move_tuner(Port::Two, codes)?;
         session.drive(Port::One, self.table.frequency(), self.drive)?;
         let reading = session.read_power(self.table.frequency())?;
-        let (_, drains) = session.read_supplies()?;
-        let dc = drains.iter().map(|drain| drain.power().watts()).reduce(|a, b| a + b).map(Power::from_watts);
+        let dc = super::drain_power(session)?;
         let point = LoadPoint { available_input: self.available_input, ..setting.point(reading, dc) };
         point.output.map_or(Ok(()), |output| session.check_output(output))?;
         Ok(Some(point))

@@ -44,8 +44,7 @@ impl RealTime {
         session.drive(Port::One, fundamental, drive)?;
         let waves = self.correct(&session.read_waves(self.harmonics())?)?;
         session.check_output(waves.port(Port::Two)[0].power_out())?;
-        let (_, drains) = session.read_supplies()?;
-        let dc = drains.iter().map(|drain| drain.power().watts()).reduce(|a, b| a + b).map(Power::from_watts);
+        let dc = super::drain_power(session)?;
         let point = LoadPoint::from_waves(&waves, dc);
         Ok(match source {
             Some(reflection) => point.with_source(reflection, waves.port(Port::One)[0]),

@@ -1,7 +1,9 @@
 //! Finding the best load in few readings.
 
 use rfcal_core::bench::{Procedure, Session};
+use rfcal_core::files::Storable;
 use rfcal_core::{Complex64, Error as CoreError, Port, Power, PowerCorrection};
+use serde::Serialize;
 
 use super::climb;
 use super::real_time::RealTime;
@@ -13,7 +15,7 @@ use crate::{Error, Flag, LoadPoint, Metric, Result, Sweep};
 const EDGE: f64 = 0.97;
 
 /// What [`FindOptimum`] found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Found {
     /// The best reading.
@@ -26,6 +28,21 @@ pub struct Found {
     pub converged: bool,
     /// Every reading, in order.
     pub sweep: Sweep,
+}
+
+rfcal_core::deserialize_validated!(Found { best: LoadPoint, codes: Vec<f64>, on_edge: bool, converged: bool, sweep: Sweep });
+
+impl Storable for Found {
+    const KIND: &'static str = "load-pull-search";
+}
+
+impl Found {
+    fn validate(&self) -> rfcal_core::Result<()> {
+        if self.sweep.points().contains(&self.best) {
+            return Ok(());
+        }
+        Err(CoreError::invalid("the search's best point", "one that it did not measure", "a point of its sweep"))
+    }
 }
 
 /// Climbs to the load at which a metric has a local maximum.

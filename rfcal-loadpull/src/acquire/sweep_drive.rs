@@ -75,6 +75,6 @@ impl Procedure for SweepDrive {
     fn finish(&self, measured: &[Vec<LoadPoint>]) -> Result<DriveCurves> {
         self.validate()?;
         let curves = if self.codes.is_some() { measured.to_vec() } else { vec![measured.concat()] };
-        Ok(DriveCurves::new(curves, self.bench.reference_ohm()))
+        DriveCurves::new(curves, self.bench.reference_ohm())
     }
 }

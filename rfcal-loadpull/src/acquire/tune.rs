@@ -1,6 +1,7 @@
 //! Tuning to wanted reflections by feedback.
 
 use rfcal_core::bench::{Procedure, Session};
+use rfcal_core::files::Storable;
 use rfcal_core::{Complex64, Error as CoreError, Port, Power, PowerCorrection};
 use serde::{Deserialize, Serialize};
 
@@ -54,15 +55,43 @@ impl Trial {
 }
 
 /// What [`TuneLoads`] reached.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Tuned {
     /// The closest reading to each target, with the reflections that it really had.
     pub sweep: Sweep,
     /// The tuner's codes for each of those.
     pub codes: Vec<Vec<f64>>,
-    /// The index of each target that was not reached, and the distance in Γ that remains.
-    pub missed: Vec<(usize, f64)>,
+    /// The targets that were not reached.
+    pub missed: Vec<Miss>,
+}
+
+rfcal_core::deserialize_validated!(Tuned { sweep: Sweep, codes: Vec<Vec<f64>>, missed: Vec<Miss> });
+
+impl Storable for Tuned {
+    const KIND: &'static str = "load-pull-tuning";
+}
+
+impl Tuned {
+    fn validate(&self) -> rfcal_core::Result<()> {
+        let targets = self.sweep.points().len();
+        CoreError::require_count("the tuning", "sets of codes", self.codes.len(), targets)?;
+        match self.missed.iter().find(|miss| miss.target >= targets) {
+            Some(miss) => Err(CoreError::invalid("a missed target", miss.target, format!("an index below {targets}"))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// A target that [`TuneLoads`] did not reach.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Miss {
+    /// The target's index, from 0.
+    pub target: usize,
+    /// The largest distance in Γ that remains at any harmonic. There is none if a reflection could not be measured.
+    pub distance: Option<f64>,
 }
 
 /// Tunes to each target until the measured reflections agree with it. The other tuner stays where it is.
@@ -193,7 +222,8 @@ impl Procedure for TuneLoads {
             let Some((miss, closest)) = misses.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             points.push(closest.point.clone());
             codes.push(closest.codes.clone());
-            missed.extend((miss > self.tolerance).then_some((index, miss)));
+            let distance = miss.is_finite().then_some(miss);
+            missed.extend((miss > self.tolerance).then_some(Miss { target: index, distance }));
         }
         Ok(Tuned { sweep: self.bench.sweep(points), codes, missed })
     }

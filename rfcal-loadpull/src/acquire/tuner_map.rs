@@ -42,6 +42,11 @@ impl TunerMap {
         (self.to_codes)(&reflections.iter().map(|&aim| self.limit(aim)).collect::<Vec<_>>())
     }
 
+    /// The codes for each load of a [`pattern`](super::pattern), at the fundamental alone.
+    pub fn codes_for_each(&self, loads: &[Complex64]) -> Vec<Vec<f64>> {
+        loads.iter().map(|&load| self.codes(&[load])).collect()
+    }
+
     pub(super) fn limit(&self, aim: Complex64) -> Complex64 {
         // The margin keeps rounding from carrying a code past its end stop.
         aim * (self.reach * (1.0 - 1e-12) / aim.norm()).min(1.0)

@@ -2,10 +2,10 @@
 
 use rfcal_core::bench::{Procedure, Session};
 use rfcal_core::instrument::Connection;
-use rfcal_core::{Error, Grid, Port, Power, Raw, Result, Trace, Waves};
+use rfcal_core::{Error, Grid, Port, Power, Result, Trace};
 
 use super::only;
-use crate::{CableReadings, PowerReadings};
+use crate::{CableReadings, CombReadings, PowerReadings};
 
 /// Steps port 1's source through the frequencies, with the cable connected to the receiver.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,10 +38,9 @@ impl Procedure for MeasureCable {
         let step = |session: &mut Session<'_, '_>| session.step_tone(Port::One, &self.grid, self.power);
         let raw = session.measure_standard(&Connection::CableToReceiver, step)?;
         let [port1, port2] = Port::BOTH.map(|port| raw.uncorrected().port(port).iter());
-        Ok(Some(CableReadings {
-            incident: Trace::new(&self.grid, port1.map(|waves| waves.a))?.named("the cable readings"),
-            direct: Trace::new(&self.grid, port2.map(|waves| waves.b))?.named("the cable readings"),
-        }))
+        let incident = Trace::new(&self.grid, port1.map(|waves| waves.a))?.named("the cable readings");
+        let direct = Trace::new(&self.grid, port2.map(|waves| waves.b))?.named("the cable readings");
+        CableReadings::new(incident, direct).map(Some)
     }
 
     fn finish(&self, measured: &[CableReadings]) -> Result<CableReadings> {
@@ -82,7 +81,7 @@ impl Procedure for MeasurePower {
         let (waves, meter) = session.measure_standard(&Connection::PowerSensor(port), |session| {
             session.step_tone_with(port, &self.grid, self.power, Session::read_power)
         })?;
-        Ok(Some(PowerReadings { port, waves, meter }))
+        PowerReadings::new(port, waves, meter).map(Some)
     }
 
     fn finish(&self, measured: &[PowerReadings]) -> Result<PowerReadings> {
@@ -106,8 +105,8 @@ impl MeasureComb {
 }
 
 impl Procedure for MeasureComb {
-    type Point = Raw<Waves>;
-    type Output = Raw<Waves>;
+    type Point = CombReadings;
+    type Output = CombReadings;
     type Error = Error;
 
     fn title(&self) -> &str {
@@ -118,15 +117,15 @@ impl Procedure for MeasureComb {
         1
     }
 
-    fn measure(&self, session: &mut Session<'_, '_>, _: &[Raw<Waves>]) -> Result<Option<Raw<Waves>>> {
+    fn measure(&self, session: &mut Session<'_, '_>, _: &[CombReadings]) -> Result<Option<CombReadings>> {
         self.harmonics.require_harmonics("the comb's frequencies")?;
         session.measure_standard(&Connection::Comb(self.port), |session| {
             session.drive(Port::One, self.harmonics.first(), self.drive)?;
-            session.read_waves(&self.harmonics).map(Some)
+            Ok(Some(CombReadings::new(self.port, session.read_waves(&self.harmonics)?)))
         })
     }
 
-    fn finish(&self, measured: &[Raw<Waves>]) -> Result<Raw<Waves>> {
+    fn finish(&self, measured: &[CombReadings]) -> Result<CombReadings> {
         only(measured)
     }
 }

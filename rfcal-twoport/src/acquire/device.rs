@@ -1,6 +1,9 @@
 //! Measuring the device under test.
 
+use std::ops::Deref;
+
 use rfcal_core::bench::{Procedure, Session};
+use rfcal_core::files::Storable;
 use rfcal_core::instrument::Connection;
 use rfcal_core::{DcPoint, Error, Network, Port, Power, PowerCorrection, Raw, Result, Waves};
 use serde::{Deserialize, Serialize};
@@ -43,12 +46,66 @@ impl Procedure for SweepDevice {
 
 /// The raw waves of a driven device, and its bias at that time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DeviceReading {
+    /// The level that the source was set to.
+    pub drive: Power,
     /// All four waves at each harmonic.
     pub waves: Raw<Waves>,
     /// The gate's and the drain's. It is zero where the bench has no supply.
     pub bias: [DcPoint; 2],
+}
+
+rfcal_core::quantity_fields!(DeviceReading: waves, bias);
+
+/// A reading for each drive level, in the order of their measurement. It is indexed and iterated as a slice.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct DeviceReadings {
+    readings: Vec<DeviceReading>,
+}
+
+rfcal_core::quantity_fields!(DeviceReadings: readings);
+
+rfcal_core::deserialize_validated!(DeviceReadings { readings: Vec<DeviceReading> });
+
+impl Storable for DeviceReadings {
+    const KIND: &'static str = "device-readings";
+}
+
+impl DeviceReadings {
+    fn validate(&self) -> Result<()> {
+        self.readings.iter().try_for_each(|reading| {
+            Error::require_non_negative("the drive in watts", reading.drive.watts())?;
+            reading.waves.uncorrected().grid().require_harmonics("the device's readings")
+        })
+    }
+}
+
+impl Deref for DeviceReadings {
+    type Target = [DeviceReading];
+
+    fn deref(&self) -> &[DeviceReading] {
+        &self.readings
+    }
+}
+
+impl IntoIterator for DeviceReadings {
+    type Item = DeviceReading;
+    type IntoIter = std::vec::IntoIter<DeviceReading>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.readings.into_iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a DeviceReadings {
+    type Item = &'a DeviceReading;
+    type IntoIter = std::slice::Iter<'a, DeviceReading>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.readings.iter()
+    }
 }
 
 /// Biases the device, drives port 1 at each level in turn, and reads all harmonics.
@@ -68,7 +125,7 @@ impl MeasureDevice {
 
 impl Procedure for MeasureDevice {
     type Point = DeviceReading;
-    type Output = Vec<DeviceReading>;
+    type Output = DeviceReadings;
     type Error = Error;
 
     fn title(&self) -> &str {
@@ -89,10 +146,12 @@ impl Procedure for MeasureDevice {
         session.check_output(self.correction.with_arbitrary_phase().correct(&waves)?.port(Port::Two)[0].power_out())?;
         let (gate, drains) = session.read_supplies()?;
         let bias = [gate, drains.first().copied()].map(Option::unwrap_or_default);
-        Ok(Some(DeviceReading { waves, bias }))
+        Ok(Some(DeviceReading { drive, waves, bias }))
     }
 
-    fn finish(&self, measured: &[DeviceReading]) -> Result<Vec<DeviceReading>> {
-        Ok(measured.to_vec())
+    fn finish(&self, measured: &[DeviceReading]) -> Result<DeviceReadings> {
+        let readings = DeviceReadings { readings: measured.to_vec() };
+        readings.validate()?;
+        Ok(readings)
     }
 }

@@ -5,14 +5,16 @@
 
 mod absolute;
 mod device;
+mod standard_readings;
 mod standards;
 
 pub use absolute::{MeasureCable, MeasureComb, MeasurePower};
-pub use device::{DeviceReading, MeasureDevice, SweepDevice};
+pub use device::{DeviceReading, DeviceReadings, MeasureDevice, SweepDevice};
 pub use rfcal_core::instrument::{
     DcSupply, Instrument, NetworkAnalyzer, Operator, PowerMeter, SignalSource, TwoChannelReceiver, WaveReceiver,
 };
-pub use standards::{MeasureStandards, StandardReading, StandardReadings, Stimulus};
+pub use standard_readings::StandardReadings;
+pub use standards::{MeasureStandards, StandardReading, Stimulus};
 
 /// The output of a procedure with one point.
 fn only<T: Clone>(measured: &[T]) -> rfcal_core::Result<T> {

@@ -2,10 +2,10 @@
 
 use rfcal_core::bench::{Procedure, Session};
 use rfcal_core::instrument::Connection;
-use rfcal_core::{Error, Grid, MeasuredStandard, Network, Port, Power, Raw, Result, Standard, SwitchTerms};
+use rfcal_core::{Error, Grid, Network, Port, Power, Raw, Result, Standard, SwitchTerms, Z0};
 use serde::{Deserialize, Serialize};
 
-use crate::Thru;
+use super::StandardReadings;
 
 /// The frequencies and the level of a sweep, and the instruments that make it.
 #[derive(Clone, Debug, PartialEq)]
@@ -79,6 +79,14 @@ impl MeasureStandards {
         self.steps.push(Step::TwoPort(name.into()));
         self
     }
+
+    /// A definition that misses a frequency should show before the first connection, not after the last.
+    fn check_plan(&self) -> Result<()> {
+        self.steps.iter().try_for_each(|step| match step {
+            Step::OnePort(standard, port) => standard.network_at(*port, &self.stimulus.grid, Z0).map(drop),
+            Step::TwoPort(_) => Ok(()),
+        })
+    }
 }
 
 /// The sweep of one standard.
@@ -106,6 +114,9 @@ impl Procedure for MeasureStandards {
 
     fn measure(&self, session: &mut Session<'_, '_>, measured: &[StandardReading]) -> Result<Option<StandardReading>> {
         let Stimulus { grid, power, with_analyzer } = &self.stimulus;
+        if measured.is_empty() {
+            self.check_plan()?;
+        }
         let (earlier, rest) = self.steps.split_at(measured.len().min(self.steps.len()));
         let reading = rest.first().map(|step| match step {
             Step::OnePort(standard, port) => {
@@ -142,45 +153,5 @@ impl Procedure for MeasureStandards {
         }
         readings.switch_terms = measured.iter().find_map(|reading| reading.switch_terms.clone());
         Ok(readings)
-    }
-}
-
-/// The measured standards, by role, as the solvers take them. [`Network::write`] saves each sweep.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct StandardReadings {
-    one_ports: [Vec<MeasuredStandard>; 2],
-    two_ports: Vec<Raw<Network>>,
-    switch_terms: Option<SwitchTerms>,
-}
-
-impl StandardReadings {
-    /// The one-port standards at a port.
-    pub fn port(&self, port: Port) -> &[MeasuredStandard] {
-        port.of(&self.one_ports).as_slice()
-    }
-
-    /// The sweep of a two-port standard.
-    ///
-    /// # Errors
-    /// If none has this name.
-    pub fn two_port(&self, name: &str) -> Result<Raw<Network>> {
-        let names = || self.two_ports.iter().map(|sweep| sweep.uncorrected().name());
-        let index = names().position(|own| own == name);
-        let unknown =
-            || Error::invalid("the two-port standard", name, format!("one of {:?}", names().collect::<Vec<_>>()));
-        index.map(|index| self.two_ports[index].clone()).ok_or_else(unknown)
-    }
-
-    /// The analyzer's switch terms, if it measured them.
-    pub fn switch_terms(&self) -> Option<&SwitchTerms> {
-        self.switch_terms.as_ref()
-    }
-
-    /// The two-port standard named `"thru"`, with the switch terms.
-    ///
-    /// # Errors
-    /// If there is none.
-    pub fn thru(&self) -> Result<Thru> {
-        Ok(Thru::new(self.two_port("thru")?).with_switch_terms(self.switch_terms.clone()))
     }
 }
