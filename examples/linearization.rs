@@ -95,10 +95,10 @@ impl Lab {
         println!("The transistor against drive\n    drive      gain   |S22|  |S′22|");
         let mut trajectories = Figure::new("b2 as the probe's phase advances").columns(3);
         let mut rows = Vec::new();
-        for (level, records) in levels.zip(sweep) {
-            let model = with_drive.solve(&records)?.linearization;
+        for (level, records) in levels.zip(sweep.records()) {
+            let model = with_drive.solve(records)?.linearization;
             let drive = Power::of_wave(model.operating_point(input)?.a).dbm();
-            let gain = Power::of_wave(model.operating_point(output)?.b).dbm() - drive;
+            let gain = model.gain_db(output, input)?.ok_or("no output")?;
             let (s, s_prime) = (model.s(output, output)?.norm(), model.s_prime(output, output)?.norm());
             println!("{drive:5.1} dBm {gain:6.1} dB {s:7.3} {s_prime:7.3}");
             rows.push([drive, gain, s, s_prime]);

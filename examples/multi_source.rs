@@ -37,9 +37,9 @@ fn calibrate() -> support::Result<(MultiSource, Chart)> {
     let readings = bench.run(&MeasurePhases::new(&grid, reference.gain(), level, 8))?;
     let source = MultiSource::new(&multisource::MultiportCalibration::solve(&combiner, &readings)?, reference.gain());
 
-    let check = bench.run(&VerifyPhases::new(&source, &combiner, CARRIER, 2, level, 36, 0.1))?;
+    let check = bench.run(&VerifyPhases::new(&source, &combiner, CARRIER, level).with_phases(36))?;
     println!("verification at {CARRIER}: within {:.3} dB of the prediction", check.worst_error_db);
-    if !check.passed {
+    if !check.passed() {
         return Err("the calibrated generators failed their verification".into());
     }
     let degrees = || check.phases.iter().map(|phase| phase.degrees());
@@ -120,6 +120,6 @@ fn balanced(source: &MultiSource) -> support::Result<Chart> {
         .x_axis("Δφ", "°")
         .y_axis("ΔP", "dB")
         .heat_map("PAE", "%", &degrees, &ratios, |i, j| pae.value_at(ratios[j], Angle::from_degrees(degrees[i])))
-        .contours("output power in W", watts.contours(&[4.0, 5.0, 6.0, 7.0]))
+        .contours("output power in W", watts.contours(&[4.0, 5.0, 6.0, 7.0]).into_iter().map(Into::into))
         .marker("best PAE", best.drive.delta_phase.degrees(), best.drive.delta_db))
 }

@@ -9,7 +9,9 @@ use std::ops::Range;
 use rfcal::bench::Bench;
 use rfcal::plot::{BarChart, Chart, Figure};
 use rfcal::scope::acquire::MeasureRecords;
-use rfcal::scope::{Band, PulseParameters, RecordCorrection, ScopeCalibration, Source, timebase, waveform_of};
+use rfcal::scope::{
+    Band, PulseParameters, RecordCorrection, Reference, ScopeCalibration, Source, timebase, waveform_of,
+};
 use rfcal::sim::ScopeSimulator;
 use rfcal::uncertainty::Uncertain;
 use rfcal::{Complex64, Frequency, Grid, Network, TimeRecord, Trace};
@@ -25,7 +27,7 @@ fn main() -> support::Result {
     let folder = support::output_folder("scope_calibration")?;
     let simulator = ScopeSimulator::new(7).with_noise(5e-4).with_drift(3e-13).with_jitter(5e-13).with_distortion(2e-12);
     let mut bench = simulator.bench().on_progress(support::progress_bar());
-    let reference = measure(&mut bench, "photodiode", simulator.reference_frequency())?;
+    let known = measure(&mut bench, "photodiode", simulator.reference_frequency())?;
     let record = measure(&mut bench, "device", simulator.reference_frequency())?;
 
     // What the photodiode's certificate and a network analyzer would give, on a grid of their own.
@@ -37,14 +39,15 @@ fn main() -> support::Result {
     };
 
     let band = Band::new().up_to(Frequency::from_ghz(130.0));
-    let calibration =
-        ScopeCalibration::solve(&spectrum, &reference, &source("photodiode")?, Some(scope_reflection), &band)?;
+    let reference =
+        Reference::new(spectrum, known).with_source(source("photodiode")?).with_scope_reflection(scope_reflection);
+    let calibration = ScopeCalibration::solve(&reference, band)?;
     let correction = RecordCorrection::new(&calibration, source("device")?, band);
     let corrected = correction.correct(&record)?;
     corrected.warnings.iter().for_each(|warning| println!("Warning: {warning}"));
     let (raw, waveform) = (record.value(), corrected.waveform.value());
     let kept = corrected.waveform.standard();
-    let ignored = waveform_of(correction.spectrum(&record)?.without_correlation()?, raw, raw.samples())?.standard();
+    let ignored = waveform_of(correction.spectrum(&record)?.without_correlation()?, raw, band)?.standard();
 
     let truth = simulator.waveform("device")?;
     println!("             peak      width   10-90 %       echo");
@@ -104,21 +107,8 @@ fn main() -> support::Result {
 
 /// Puts each record on the time base of its two reference sinusoids, and averages.
 fn measure(bench: &mut Bench<'_>, source: &str, reference: Frequency) -> support::Result<Uncertain<TimeRecord>> {
-    let channels = bench.run(&MeasureRecords::new(source, [1, 2, 3], RECORDS))?;
-    let retimed = |k: usize| timebase::correct_times(&channels[0][k], [&channels[1][k], &channels[2][k]], reference, 3);
-    let records = (0..RECORDS).map(|k| Ok(retimed(k)?.record)).collect::<support::Result<Vec<_>>>()?;
-    let aligned = timebase::align(&records)?;
-    let averaged = timebase::average(&aligned.records)?;
-
-    // Alignment leaves the mean of the drift, which is as uncertain as any mean.
-    let squares: f64 = aligned.delays_s.iter().map(|delay| delay * delay).sum();
-    let shift = (squares / (RECORDS * (RECORDS - 1)) as f64).sqrt() / averaged.mean.step_s();
-    let (volts, last) = (averaged.mean.values(), averaged.mean.samples() - 1);
-    let slope = |k: usize| (volts[(k + 1).min(last)] - volts[k.saturating_sub(1)]) / 2.0;
-    let shifted = averaged.mean.with_values((0..=last).map(|k| volts[k] + shift * slope(k)).collect())?;
-    Ok(Uncertain::from(averaged.mean)
-        .with_independent(&format!("{source} noise"), &averaged.noise)?
-        .with_moved(&format!("{source} drift"), &shifted)?)
+    let records = bench.run(&MeasureRecords::new(source, [1, 2, 3], RECORDS))?;
+    Ok(timebase::align(&records.retimed(1, [2, 3], reference, 3)?)?.average(source)?)
 }
 
 /// Uncertain by 0.5 % in scale and 0.5° at 40 GHz.

@@ -5,7 +5,7 @@ mod support;
 
 use rfcal::plot::{BarChart, Chart, Figure};
 use rfcal::scope::acquire::MeasureRecords;
-use rfcal::scope::{Band, ScopeCalibration, Source};
+use rfcal::scope::{Band, Reference, ScopeCalibration, Source};
 use rfcal::sim::{ScopeSimulator, Simulator};
 use rfcal::twoport::acquire::{MeasureCable, MeasureDevice, MeasureStandards, Stimulus};
 use rfcal::twoport::{self, Cable, Waveforms};
@@ -16,7 +16,7 @@ const SCOPE_NOISE_V: f64 = 2e-4;
 
 /// The oscilloscope's response at the harmonics, with the photodiode's mechanisms and its record's noise.
 fn scope_response(scope: &ScopeSimulator, harmonics: &Grid) -> support::Result<Uncertain<Trace>> {
-    let record = scope.bench().run(&MeasureRecords::new("photodiode", [1], 1))?.remove(0).remove(0);
+    let record = scope.bench().run(&MeasureRecords::new("photodiode", [1], 1))?.channel(1)?[0].clone();
     let band = Band::new().up_to(Frequency::from_ghz(20.0));
     let bins = band.bins(&record)?;
     let spectrum = scope.spectrum("photodiode", &bins)?;
@@ -28,8 +28,9 @@ fn scope_response(scope: &ScopeSimulator, harmonics: &Grid) -> support::Result<U
         .with_moved("photodiode dispersion", &moved(&|f| Complex64::cis(1e-3 * f.ghz().powi(2)))?)?;
     let record = Uncertain::from(record).with_noise("oscilloscope noise", SCOPE_NOISE_V)?;
     let source = Source::new().with_reflection(scope.source_reflection("photodiode", &bins)?);
-    let calibration =
-        ScopeCalibration::solve(&photodiode, &record, &source, Some(scope.scope_reflection(&bins)?.into()), &band)?;
+    let reference =
+        Reference::new(photodiode, record).with_source(source).with_scope_reflection(scope.scope_reflection(&bins)?);
+    let calibration = ScopeCalibration::solve(&reference, band)?;
     Ok(calibration.response_at(harmonics)?)
 }
 

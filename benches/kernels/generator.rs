@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use criterion::{BenchmarkId, Criterion, Throughput};
 use rfcal_core::{Frequency, Power};
-use rfcal_multisource::{BandCalibration, Multitone, SourceCalibration, SourceReading};
+use rfcal_multisource::{BandCalibration, Multitone, MultitoneRecord, SourceCalibration, SourceReading};
 
 pub(crate) fn run(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("generator");
@@ -13,13 +13,14 @@ pub(crate) fn run(criterion: &mut Criterion) {
             .map(|i| {
                 let (frequency, command) =
                     (Frequency::from_mhz((1000 + i / 4) as f64), Power::from_dbm((i % 4) as f64));
-                SourceReading { frequency, command, available: command.plus_db(20.0), coupler: Some(command) }
+                SourceReading::new(frequency, command, command.plus_db(20.0)).with_coupler(command)
             })
             .collect();
         let multitone = Multitone::new(Frequency::from_mhz(100.0), count).expect("the count is in range");
         let build = || black_box(multitone).envelope(Frequency::from_ghz(2.4), Power::from_dbm(0.0));
         let ideal = build().expect("the band is above 0 Hz");
-        let solve = || BandCalibration::solve(black_box(&ideal), &ideal).expect("the record is the multitone");
+        let record = MultitoneRecord::new(1, ideal.clone(), ideal.clone()).expect("the envelopes are the same");
+        let solve = || BandCalibration::solve(black_box(&record)).expect("the record is the multitone");
         let band = solve();
         group.throughput(Throughput::Elements(count as u64));
         group.bench_function(BenchmarkId::new("power", count), |b| {

@@ -20,7 +20,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("timebase");
     group.throughput(Throughput::Elements(SAMPLES as u64));
     group.bench_function("align_16", |b| b.iter(|| align(&records).unwrap()));
-    group.bench_function("average_16", |b| b.iter(|| average(&records).unwrap()));
+    group.bench_function("average_16", |b| b.iter(|| average("noise", &records).unwrap()));
     group.bench_function("estimate_jitter_16", |b| b.iter(|| estimate_jitter(&records).unwrap()));
     group.bench_function("remove_jitter", |b| {
         b.iter(|| remove_jitter(&records[0], 1e-12, Frequency::from_ghz(100.0)).unwrap())

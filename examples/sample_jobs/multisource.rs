@@ -22,14 +22,7 @@ pub(crate) fn write(folder: &Path) -> crate::Result {
         Power::from_dbm(-10.0),
         4,
     ))?;
-    let table = Csv::new()
-        .real("frequency_hz", readings.iter().map(|reading| reading.frequency.hz()))
-        .index("source", readings.iter().map(|reading| reading.source))
-        .real("reference_dbm", readings.iter().map(|reading| reading.reference.dbm()))
-        .real("command_dbm", readings.iter().map(|reading| reading.command.dbm()))
-        .real("phase_deg", readings.iter().map(|reading| reading.phase.degrees()))
-        .real("sensor_dbm", readings.iter().map(|reading| reading.sensor.dbm()));
-    table.write(folder.join("readings.csv"))?;
+    readings.to_table().write(folder.join("readings.csv"))?;
     let truth = first.iter().zip(second).map(|(first, second)| second * first.norm() / first);
     Ok(Csv::new().complex("gain", truth).write(folder.join("truth.csv"))?)
 }

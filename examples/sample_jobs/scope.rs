@@ -2,26 +2,23 @@
 
 use std::path::Path;
 
+use rfcal::Frequency;
 use rfcal::files::Csv;
 use rfcal::scope::Band;
 use rfcal::scope::acquire::MeasureRecords;
 use rfcal::sim::ScopeSimulator;
-use rfcal::{Frequency, TimeRecord};
-
-fn table(record: &TimeRecord) -> Csv {
-    Csv::new().real("time_s", record.time_s().to_vec()).real("value", record.values().to_vec())
-}
 
 pub(crate) fn write(folder: &Path) -> crate::Result {
     let simulator = ScopeSimulator::new(1).with_noise(1e-4).with_drift(0.0).with_jitter(0.0).with_distortion(0.0);
     let like = simulator.waveform("device")?;
-    let bins = Band::new().up_to(Frequency::from_ghz(60.0)).bins(&like)?;
-    let in_band = rfcal::scope::waveform_of(simulator.spectrum("device", &bins)?.into(), &like, like.samples())?;
-    table(in_band.value()).write(folder.join("truth.csv"))?;
+    let band = Band::new().up_to(Frequency::from_ghz(60.0));
+    let bins = band.bins(&like)?;
+    let in_band = rfcal::scope::waveform_of(simulator.spectrum("device", &bins)?.into(), &like, band)?;
+    in_band.value().write(folder.join("truth.csv"))?;
     simulator.scope_reflection(&bins)?.write(folder.join("scope.s1p"))?;
     for source in ["photodiode", "device"] {
         let records = simulator.bench().run(&MeasureRecords::new(source, [1], 1))?;
-        table(&records[0][0]).write(folder.join(format!("{source}_raw.csv")))?;
+        records.channel(1)?[0].write(folder.join(format!("{source}_raw.csv")))?;
         simulator.source_reflection(source, &bins)?.write(folder.join(format!("{source}.s1p")))?;
     }
     for (name, level) in [("photodiode.csv", 1.0), ("photodiode_moved.csv", 1.005)] {

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
-use rfcal_core::files::{ReadOptions, RecordOptions, Storable, Table, nearest, read_text, stored_kind};
-use rfcal_core::uncertainty::{Draw, Identity, Mechanism, Polar, Quantity, Uncertain, propagate};
+use rfcal_core::files::{ReadOptions, RecordOptions, Storable, Table, read_text, stored_kind};
+use rfcal_core::uncertainty::{Draw, Identity, Mechanism, Quantity, Uncertain, propagate};
 use rfcal_core::{Network, TimeRecord, Trace, Warning};
 
 use crate::job::BACKSLASHES;
@@ -169,31 +169,7 @@ impl<'a> Inputs<'a> {
 
     /// A table of `frequency_hz, magnitude, phase_rad`. Its `u_magnitude` and `u_phase_rad` become the mechanism `label`.
     pub(crate) fn uncertain_response(&self, name: &str, label: &str) -> Result<Uncertain<Trace>> {
-        let spreads = ["u_magnitude", "u_phase_rad"];
-        self.uncertain_table(
-            name,
-            label,
-            &["frequency_hz", "magnitude", "phase_rad", spreads[0], spreads[1]],
-            |table| -> Result<_> {
-                let (trace, (grid, rows)) = (table.trace("")?, table.grid()?);
-                refuse_misspelt(table, &spreads)?;
-                if !spreads.iter().any(|column| table.has(column)) {
-                    return Ok(trace.into());
-                }
-                let spread = |column: &str| -> Result<Vec<f64>> {
-                    let values = if table.has(column) { table.real(column)? } else { vec![0.0; table.rows()] };
-                    if let Some(row) = values.iter().position(|&value| value < 0.0) {
-                        return Err(table.error(row, format!("a negative {column}"), "a standard uncertainty").into());
-                    }
-                    Ok(rows.iter().map(|&row| values[row]).collect())
-                };
-                let standard = Polar::new(&grid, spread(spreads[0])?, spread(spreads[1])?)?;
-                let uncertain = Uncertain::from(Polar::near(&trace, &trace))
-                    .with_independent(label, &standard)?
-                    .complex(trace.name())?;
-                Ok(Uncertain::from(trace).with(uncertain.into_parts().1)?)
-            },
-        )
+        self.uncertain_table(name, label, Table::RESPONSE_COLUMNS, |table| table.response(label))
     }
 
     pub(crate) fn record(
@@ -270,15 +246,4 @@ impl<'a> Inputs<'a> {
         report.protect(loaded.values.keys().map(|(name, _)| self.path(name)).chain(moved).chain([self.job.to_owned()]));
         Ok(report)
     }
-}
-
-/// An optional column that is misspelt would be ignored, and its uncertainty with it.
-fn refuse_misspelt(table: &Table, optional: &[&str]) -> Result<()> {
-    let absent = || optional.iter().copied().filter(|column| !table.has(column));
-    for other in table.other_columns(&[""], optional).into_iter().filter(|other| other.starts_with(['u', 'U'])) {
-        if let Some(meant) = nearest(other, absent()) {
-            bail!("{}: unknown column {other:?}; did you mean `{meant}`?", table.name());
-        }
-    }
-    Ok(())
 }

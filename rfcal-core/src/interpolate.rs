@@ -7,6 +7,7 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
+use crate::linalg::lagrange_weights;
 use crate::{Complex64, Error, Grid, Result, Warning, WarningKind};
 
 /// The most points that one interpolated value depends on.
@@ -143,9 +144,7 @@ impl Window<'_> {
             Some(_) => left..left + 2,
             None => self.support.clone(),
         };
-        let weight = |k: usize| -> f64 {
-            points.clone().filter(|&j| j != k).map(|j| (hz - self.hz[j]) / (self.hz[k] - self.hz[j])).product()
-        };
-        points.clone().map(|k| self.turned_to(k, hz) * weight(k)).sum()
+        let weights = lagrange_weights(&self.hz[points.clone()], hz);
+        points.zip(weights).map(|(k, weight)| self.turned_to(k, hz) * weight).sum()
     }
 }

@@ -173,6 +173,20 @@ impl Matrix<f64> {
     }
 }
 
+/// The weight of each node's value in the polynomial through all of them, at `at`. The nodes must differ.
+///
+/// ```
+/// let weights: Vec<f64> = rfcal_core::linalg::lagrange_weights(&[0.0, 1.0, 2.0], 0.5).collect();
+/// assert_eq!(weights, [0.375, 0.75, -0.125]);
+/// ```
+#[inline]
+pub fn lagrange_weights(nodes: &[f64], at: f64) -> impl Iterator<Item = f64> {
+    nodes.iter().enumerate().map(move |(k, own)| {
+        let others = nodes.iter().enumerate().filter(|&(j, _)| j != k);
+        others.map(|(_, other)| (at - other) / (own - other)).product()
+    })
+}
+
 /// The least-squares solution of `design · X = observed`, by QR on scaled columns.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

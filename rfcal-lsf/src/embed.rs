@@ -1,5 +1,7 @@
 //! The device in a linear circuit with sources: the paper's (10) to (13).
 
+use std::path::Path;
+
 use rfcal_core::files::Table;
 use rfcal_core::{Complex64, Error as CoreError, Frequency, Matrix};
 
@@ -41,6 +43,14 @@ impl Circuit {
     pub fn with(mut self, tone: Tone, reflection: Complex64, source: Complex64) -> Self {
         self.terminations.push((tone, (reflection, source)));
         self
+    }
+
+    /// Reads a table of [`Circuit::COLUMNS`].
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as [`Circuit::from_table`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_table(&Table::read(path, Self::COLUMNS)?)
     }
 
     /// From a table of [`Circuit::COLUMNS`].

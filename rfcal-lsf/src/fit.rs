@@ -9,7 +9,7 @@ use rfcal_core::linalg::{LeastSquares, Unsolvable};
 use rfcal_core::{Complex64, Matrix, PortWaves, Warning, WarningKind};
 
 use crate::forms::from_g_h;
-use crate::{Alignment, Error, Linearization, Records, Result, Tone};
+use crate::{Alignment, Error, Fitted, Linearization, Records, Result, Tone};
 
 /// A change below this share of a wave is rounding error.
 const ROUNDING: f64 = 1e-14;
@@ -34,33 +34,6 @@ const NEGLIGIBLE: f64 = 1e-2;
 pub struct Fit {
     alignment: Option<Alignment>,
     probed: Option<Vec<Tone>>,
-}
-
-/// A fitted linearization, and how far to trust it.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Fitted {
-    /// About the mean of the incident waves.
-    pub linearization: Linearization,
-    /// The rms residual of each output, in √W.
-    pub residual: Vec<f64>,
-    /// How many times the probes' shape and overlap magnify noise: 1 for independent circles.
-    pub conditioning: f64,
-    /// What is doubtful.
-    pub warnings: Vec<Warning>,
-    standard_errors: Option<Matrix<f64>>,
-}
-
-impl Fitted {
-    /// The rms error of an entry of S, and equally of S′, as the residual shows it. There is none
-    /// without more records than unknowns.
-    ///
-    /// # Errors
-    /// As [`Linearization::s`].
-    pub fn standard_error(&self, output: Tone, input: Tone) -> Result<Option<f64>> {
-        let entry = (self.linearization.row(output)?, self.linearization.column(input)?);
-        Ok(self.standard_errors.as_ref().map(|errors| errors[entry]))
-    }
 }
 
 /// A column of the design: the real or the imaginary part of an input.
@@ -203,7 +176,8 @@ impl Fit {
             reach: Some(reach),
         };
         let residual = missed.iter().map(|squares| (squares / count as f64).sqrt()).collect();
-        Ok(Fitted { linearization: linearization.validated()?, residual, conditioning, warnings, standard_errors })
+        let (linearization, fit, records) = (linearization.validated()?, self.clone(), records.into_owned());
+        Ok(Fitted { linearization, residual, conditioning, warnings, standard_errors, fit, records, design })
     }
 
     fn inputs(&self, records: &Records) -> Result<Vec<usize>> {

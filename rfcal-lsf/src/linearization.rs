@@ -147,6 +147,24 @@ impl Linearization {
         Ok(self.operating_point[self.row(tone)?])
     }
 
+    /// The operating point's outgoing power at `output` over its incident power at `input`. There is none if either is zero.
+    ///
+    /// # Errors
+    /// If the linearization lacks a tone.
+    pub fn gain_db(&self, output: Tone, input: Tone) -> Result<Option<f64>> {
+        let ratio = self.operating_point(output)?.b.norm_sqr() / self.operating_point(input)?.a.norm_sqr();
+        Ok(ratio.is_normal().then(|| 10.0 * ratio.log10()))
+    }
+
+    /// The farthest that a probe moved this input from the operating point, in √W. There is none without a fit.
+    ///
+    /// # Errors
+    /// If the tone is absent, or [`Error::NotProbed`].
+    pub fn probed_range(&self, input: Tone) -> Result<Option<f64>> {
+        let place = self.inputs[self.column(input)?];
+        Ok(self.reach.as_ref().map(|reach| reach[place]))
+    }
+
     /// The response of `output` to `input`.
     ///
     /// # Errors

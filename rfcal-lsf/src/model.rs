@@ -1,7 +1,7 @@
 //! Linearizations over a grid of operating points.
 
 use rfcal_core::files::Storable;
-use rfcal_core::linalg::{LeastSquares, Unsolvable};
+use rfcal_core::linalg::{LeastSquares, Unsolvable, lagrange_weights};
 use rfcal_core::{Complex64, Error as CoreError, Matrix};
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +25,16 @@ impl Axis {
         Self { name: name.into(), values: values.into_iter().collect() }
     }
 
+    /// The quantity's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The values that it was stepped through.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
     fn ends(&self) -> (f64, f64) {
         (self.values[0], self.values[self.values.len() - 1])
     }
@@ -45,14 +55,7 @@ impl Axis {
     fn weights(&self, at: f64) -> Vec<(usize, f64)> {
         let end = (self.values.partition_point(|&value| value < at).saturating_sub(2) + 4).min(self.values.len());
         let nodes = end.saturating_sub(4)..end;
-        let weight = |k: usize| {
-            nodes
-                .clone()
-                .filter(|&j| j != k)
-                .map(|j| (at - self.values[j]) / (self.values[k] - self.values[j]))
-                .product()
-        };
-        nodes.clone().map(|k| (k, weight(k))).collect()
+        nodes.clone().zip(lagrange_weights(&self.values[nodes], at)).collect()
     }
 }
 
@@ -110,6 +113,16 @@ impl Model {
             .into()),
             None => Ok(()),
         }
+    }
+
+    /// The wave whose phase is zero.
+    pub fn drive(&self) -> Tone {
+        self.drive
+    }
+
+    /// The axes, in the order of a point's coordinates.
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
     }
 
     /// The linearization at one value of each axis, by cubic interpolation.

@@ -1,8 +1,9 @@
 //! Calibrated waves, measured again and again near one operating point.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use rfcal_core::files::{Storable, Table};
+use rfcal_core::files::{Csv, Storable, Table};
 use rfcal_core::{Complex64, Error as CoreError, Frequency, Matrix, Port, PortWaves, Waves};
 use serde::{Deserialize, Serialize};
 
@@ -87,6 +88,25 @@ impl Records {
         let records = Self { tones, names: records.into_iter().map(|record| record.name).collect(), a, b };
         records.validate()?;
         Ok(records)
+    }
+
+    /// Reads a table of [`Records::COLUMNS`].
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as [`Records::from_table`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_table(&Table::read(path, Self::COLUMNS)?)
+    }
+
+    /// A table of [`Records::COLUMNS`], with the records numbered from 1.
+    pub fn to_table(&self) -> Csv {
+        let cells = || (0..self.count()).flat_map(|record| (0..self.tones.len()).map(move |tone| (record, tone)));
+        Csv::new()
+            .index("record", cells().map(|(record, _)| record + 1))
+            .index("port", cells().map(|(_, tone)| self.tones[tone].port))
+            .real("frequency_hz", cells().map(|(_, tone)| self.tones[tone].frequency.hz()))
+            .complex("a", cells().map(|cell| self.a[cell]))
+            .complex("b", cells().map(|cell| self.b[cell]))
     }
 
     /// From a table of [`Records::COLUMNS`], with its rows in any order.

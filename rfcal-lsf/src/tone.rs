@@ -10,6 +10,7 @@ use crate::{Error, Result};
 
 /// A port, from 1, and a frequency.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Tone {
     /// The port.
     pub port: usize,

@@ -7,7 +7,7 @@ use rfcal_core::{Complex64, Error, Frequency, Grid, Trace, Warning, WarningKind}
 use serde::Serialize;
 
 use crate::envelope::energy;
-use crate::{Envelope, Result};
+use crate::{Envelope, MultitoneRecord, Result};
 
 /// A line below this share of the strongest one's power is no tone.
 const WEAKEST_TONE: f64 = 1e-4;
@@ -44,16 +44,14 @@ impl Storable for BandCalibration {
 }
 
 impl BandCalibration {
-    /// Solves from the commanded multitone and a record of the same length, which may start at any time.
+    /// Solves from the record of a multitone.
     ///
     /// # Errors
-    /// If the two are sampled differently, `ideal` is not three or more evenly spaced tones around the carrier,
+    /// If the ideal envelope is not three or more evenly spaced tones around the carrier,
     /// a tone is missing from the record, its phase cannot be followed, or over a tenth of its power is off the tones.
-    pub fn solve(ideal: &Envelope, measured: &Envelope) -> Result<Self> {
+    pub fn solve(record: &MultitoneRecord) -> Result<Self> {
+        let (ideal, measured) = (record.ideal(), record.measured());
         let carrier = ideal.carrier();
-        require_same("the record's carrier", measured.carrier(), carrier)?;
-        require_same("the record's sample rate", measured.sample_rate(), ideal.sample_rate())?;
-        Error::require_count("the record", "samples", measured.samples().len(), ideal.samples().len())?;
         let (sent, received) = (ideal.spectrum(), measured.spectrum());
         let tones = find_tones(&sent)?;
         let stray_share = (1.0 - energy(tones.iter().map(|&line| &received[line])) / energy(&received)).max(0.0);
@@ -124,10 +122,6 @@ impl BandCalibration {
 
 fn percent(share: f64) -> String {
     format!("{:.2} %", 100.0 * share)
-}
-
-fn require_same(what: &str, found: Frequency, ideal: Frequency) -> rfcal_core::Result<()> {
-    if found.matches(ideal) { Ok(()) } else { Err(Error::invalid(what, found, format!("the multitone's {ideal}"))) }
 }
 
 fn tone_floor(values: &[Complex64]) -> f64 {

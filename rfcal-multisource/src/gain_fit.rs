@@ -23,6 +23,7 @@ pub(crate) struct GainFit {
     pub(crate) residual: f64,
     pub(crate) consistency: f64,
     pub(crate) conditioning: f64,
+    pub(crate) standard_error: Option<f64>,
 }
 
 /// `None` if the phases do not determine the gain.
@@ -39,7 +40,7 @@ pub(crate) fn fit(equations: &[Equation]) -> Option<GainFit> {
 
     let count = equations.len() as f64;
     let floor = NOISE_FLOOR * equations.iter().map(|equation| equation.measured).sum::<f64>() / count;
-    let gain = (0..STEPS).fold(first, |gain, _| gain + step(equations, gain, floor));
+    let gain = (0..STEPS).fold(first, |gain, _| gain + Normal::at(equations, gain, floor).step());
     let (mut missed, mut swing) = (0.0, 0.0);
     for Equation { reference, commanded, measured } in equations {
         missed += ((reference + commanded * gain).norm_sqr() - measured).powi(2);
@@ -52,20 +53,46 @@ pub(crate) fn fit(equations: &[Equation]) -> Option<GainFit> {
         residual: (missed / swing * count / (count - 2.0)).sqrt(),
         consistency,
         conditioning: linear.conditioning,
+        standard_error: Normal::at(equations, gain, floor).standard_error(count - 2.0),
     })
 }
 
-/// A Gauss–Newton step on the two real unknowns, with each reading weighted by its own noise.
-fn step(equations: &[Equation], gain: Complex64, floor: f64) -> Complex64 {
-    let (mut plain, mut conjugate, mut right) = (0.0, Complex64::ZERO, Complex64::ZERO);
-    for Equation { reference, commanded, measured } in equations {
-        let (wave, weight) = (reference + commanded * gain, (measured + floor).recip());
-        let gradient = 2.0 * wave * commanded.conj() * weight;
-        plain += gradient.norm_sqr();
-        conjugate += gradient * gradient;
-        right += gradient * (measured - wave.norm_sqr()) * weight;
+/// The normal equations of the two real unknowns, with each reading weighted by its own noise.
+#[derive(Default)]
+struct Normal {
+    plain: f64,
+    conjugate: Complex64,
+    right: Complex64,
+    /// The sum of the squared misses.
+    missed: f64,
+}
+
+impl Normal {
+    fn at(equations: &[Equation], gain: Complex64, floor: f64) -> Self {
+        let mut sums = Self::default();
+        for Equation { reference, commanded, measured } in equations {
+            let (wave, weight) = (reference + commanded * gain, (measured + floor).recip());
+            let (gradient, miss) = (2.0 * wave * commanded.conj() * weight, (measured - wave.norm_sqr()) * weight);
+            sums.plain += gradient.norm_sqr();
+            sums.conjugate += gradient * gradient;
+            sums.right += gradient * miss;
+            sums.missed += miss * miss;
+        }
+        sums
     }
-    Some(2.0 * (plain * right - conjugate * right.conj()) / (plain * plain - conjugate.norm_sqr()))
-        .filter(|step| step.is_finite())
-        .unwrap_or_default()
+
+    fn determinant(&self) -> f64 {
+        (self.plain * self.plain - self.conjugate.norm_sqr()) / 4.0
+    }
+
+    /// A Gauss–Newton step.
+    fn step(&self) -> Complex64 {
+        let step = (self.plain * self.right - self.conjugate * self.right.conj()) / (2.0 * self.determinant());
+        if step.is_finite() { step } else { Complex64::ZERO }
+    }
+
+    /// The rms error of the gain, from the trace of the inverse matrix and the misses of `spare` readings.
+    fn standard_error(&self, spare: f64) -> Option<f64> {
+        Some((self.missed / spare * self.plain / self.determinant()).sqrt()).filter(|error| error.is_finite())
+    }
 }

@@ -10,12 +10,16 @@ use crate::{Error, MultiportCalibration, Result};
 
 /// The two inputs of an amplifier, as the paper's (7) states them.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Drive {
     /// The power available at input 1.
+    #[serde(rename = "power_w")]
     pub power: Power,
     /// ΔP: input 2 over input 1, in decibels.
     pub delta_db: f64,
     /// Δφ: the phase of input 2 less that of input 1.
+    #[serde(rename = "delta_phase_rad")]
     pub delta_phase: Angle,
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rfcal_core::files::Storable;
-use rfcal_core::{Complex64, Error as CoreError, Frequency, Grid, Warning, WarningKind};
+use rfcal_core::{Angle, Complex64, Error as CoreError, Frequency, Grid, Warning, WarningKind};
 use serde::{Deserialize, Serialize};
 
 use crate::gain_fit::{self, Equation};
@@ -36,6 +36,21 @@ pub struct SourceGain {
     pub residual: f64,
     /// The fitted `|G|²` less the square of the fitted `G`, as a share of the larger. It is 0 for exact data.
     pub consistency: f64,
+    /// The rms error of the complex gain from the sensor's noise, as the residual shows it. The reference has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub standard_error: Option<f64>,
+}
+
+impl SourceGain {
+    /// The gain's magnitude in decibels.
+    pub fn gain_db(&self) -> f64 {
+        20.0 * self.gain.norm().log10()
+    }
+
+    /// The gain's phase.
+    pub fn phase(&self) -> Angle {
+        Angle::of(self.gain)
+    }
 }
 
 rfcal_core::quantity_fields!(SourceGain: gain);
@@ -68,6 +83,7 @@ impl MultiportCalibration {
             return Err(CoreError::invalid("the gains", "another order", "one each, by frequency and then source"));
         }
         for entry in &self.gains {
+            CoreError::require_non_negative("a gain's standard error", entry.standard_error.unwrap_or(0.0))?;
             if entry.source == 0 || !entry.gain.norm_sqr().is_normal() || self.grid.position(entry.frequency).is_none()
             {
                 let what = format!("the gain of source {} at {}", entry.source, entry.frequency);
@@ -143,24 +159,7 @@ impl MultiportCalibration {
     /// If a source has too few phases, is isolated from the sensor or is not phase-locked, a level is not
     /// positive, or the standard does not cover a frequency. Each error names the source and the frequency.
     pub fn solve(combiner: &Combiner, readings: &[PhaseReading]) -> Result<Self> {
-        for reading in readings {
-            let usable = |power: rfcal_core::Power| power.watts().is_normal() && power.watts() > 0.0;
-            let sensor = reading.sensor.watts();
-            if !(reading.source >= 2
-                && usable(reading.reference)
-                && usable(reading.command)
-                && sensor >= 0.0
-                && (sensor + reading.phase.radians()).is_finite())
-            {
-                let what = format!("a reading of source {} at {}", reading.source, reading.frequency);
-                return Err(CoreError::invalid(
-                    what,
-                    format!("{reading:?}"),
-                    "a source from 2, positive levels and a finite phase",
-                )
-                .into());
-            }
-        }
+        readings.iter().try_for_each(PhaseReading::validate)?;
         let grid = frequencies(readings)?;
         let mut groups: BTreeMap<(usize, usize), Vec<&PhaseReading>> = BTreeMap::new();
         for reading in readings {
@@ -196,7 +195,14 @@ impl MultiportCalibration {
                 doubts.entry((source, weak)).or_default().extend(doubtful.then_some(frequency));
             }
             if gains.last().is_none_or(|last| last.frequency != frequency) {
-                gains.push(SourceGain { frequency, source: 1, gain: Complex64::ONE, residual: 0.0, consistency: 0.0 });
+                gains.push(SourceGain {
+                    frequency,
+                    source: 1,
+                    gain: Complex64::ONE,
+                    residual: 0.0,
+                    consistency: 0.0,
+                    standard_error: None,
+                });
             }
             gains.push(SourceGain {
                 frequency,
@@ -204,6 +210,7 @@ impl MultiportCalibration {
                 gain: fitted.gain,
                 residual: fitted.residual,
                 consistency: fitted.consistency,
+                standard_error: fitted.standard_error,
             });
         }
         let mut warnings = paths.warnings;

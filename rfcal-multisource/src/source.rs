@@ -1,36 +1,12 @@
 //! One generator's available gain, linearity and coupler offset.
 
 use rfcal_core::files::Storable;
-use rfcal_core::{Complex64, Error, Frequency, Grid, Power, Trace, Warning, WarningKind};
-use serde::{Deserialize, Serialize};
+use rfcal_core::{Complex64, Error, Grid, Trace, Warning, WarningKind};
+use serde::Serialize;
 
-use crate::Result;
+use crate::{Result, SourceReading};
 
 const DEFAULT_LIMIT_DB: f64 = 0.1;
-
-/// What the sensors read at one setting of a generator.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct SourceReading {
-    /// The generator's frequency.
-    #[serde(rename = "frequency_hz")]
-    pub frequency: Frequency,
-    /// The generator's power setting.
-    #[serde(rename = "command_w")]
-    pub command: Power,
-    /// The power into a matched sensor at the reference plane.
-    #[serde(rename = "available_w")]
-    pub available: Power,
-    /// The power at the coupler's sensor, if there is one.
-    #[serde(rename = "coupler_w")]
-    pub coupler: Option<Power>,
-}
-
-impl SourceReading {
-    fn gain_db(&self) -> f64 {
-        self.available.dbm() - self.command.dbm()
-    }
-}
 
 /// The power calibration of one generator with its driver, at its reference plane.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -35,7 +35,7 @@ mod thin;
 pub use bar::BarChart;
 pub use chart::Chart;
 pub use figure::{Figure, Panel};
-pub use ready_made::{load_line, load_pull, network, waveforms};
+pub use ready_made::{load_line, load_pull, network, response, time_record, waveforms};
 pub use smith::SmithChart;
 
 /// The types that stand in this crate's signatures.

@@ -1,7 +1,8 @@
 //! The plots that most benches want.
 
 use rfcal_core::contour::Contour;
-use rfcal_core::{Complex64, Network};
+use rfcal_core::uncertainty::{Polar, Uncertain};
+use rfcal_core::{Complex64, Network, TimeRecord};
 
 use crate::{Chart, Figure, SmithChart};
 
@@ -59,4 +60,27 @@ pub fn load_pull(metric: &str, loads: &[Complex64], contours: Vec<Contour>, opti
         .contours(metric, contours.into_iter().map(Into::into))
         .marker("optimum", optimum)
         .points("measured loads", loads.iter().copied())
+}
+
+/// A voltage against time, in a band of two standard uncertainties.
+pub fn time_record(title: impl ToString, record: &Uncertain<TimeRecord>) -> Chart {
+    let (value, expanded) = (record.value(), record.expanded(2.0));
+    let [times, volts, widths] = [value.time_s(), value.values(), expanded.values()].map(|own| own.iter().copied());
+    Chart::new(title).x_axis("Time", "s").y_axis("Voltage", "V").band("with ±2u", times, volts, widths)
+}
+
+/// The magnitude and the phase of a response, each in a band of two standard uncertainties.
+pub fn response(title: impl ToString, response: &Uncertain<Polar>) -> Figure {
+    let (value, expanded) = (response.value(), response.expanded(2.0));
+    let chart = |title: &str, unit: &str, scale: f64, pick: fn(&Polar) -> &[f64]| {
+        let [values, widths] = [value, &expanded].map(|own| pick(own).iter().map(move |x| x * scale));
+        let hz = value.grid().hz().iter().copied();
+        Chart::new(title).x_axis("Frequency", "Hz").y_axis(title, unit).band("with ±2u", hz, values, widths)
+    };
+    Figure::new(title).panel(chart("Magnitude", "", 1.0, Polar::magnitude)).panel(chart(
+        "Phase",
+        "°",
+        1f64.to_degrees(),
+        Polar::phase_rad,
+    ))
 }

@@ -5,19 +5,18 @@ use rfcal_core::bench::{Procedure, Session};
 use rfcal_core::instrument::Connection;
 pub use rfcal_core::instrument::{Instrument, Operator, Oscilloscope};
 
-use crate::{Error, Result};
+use crate::{Error, Result, ScopeRecords};
 
 /// Has a source connected to the oscilloscope, and takes repeated records of it.
 ///
-/// The output has one list of records for each channel, in the order of the channels. Records at the same place in
-/// their lists were sampled together. It needs an [`Operator`] and an [`Oscilloscope`].
+/// It needs an [`Operator`] and an [`Oscilloscope`].
 ///
 /// ```
 /// use rfcal_scope::acquire::MeasureRecords;
 ///
 /// let mut bench = rfcal_sim::ScopeSimulator::new(7).with_noise(1e-3).bench();
-/// let channels = bench.run(&MeasureRecords::new("device", [1, 2, 3], 16))?;
-/// assert_eq!((channels.len(), channels[0].len()), (3, 16));
+/// let records = bench.run(&MeasureRecords::new("device", [1, 2, 3], 16))?;
+/// assert_eq!(records.channel(2)?.len(), 16);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -37,7 +36,7 @@ impl MeasureRecords {
 impl Procedure for MeasureRecords {
     /// One record of each channel.
     type Point = Vec<TimeRecord>;
-    type Output = Vec<Vec<TimeRecord>>;
+    type Output = ScopeRecords;
     type Error = Error;
 
     fn title(&self) -> &str {
@@ -48,21 +47,16 @@ impl Procedure for MeasureRecords {
         self.count
     }
 
-    fn measure(&self, session: &mut Session<'_, '_>, measured: &[Self::Point]) -> Result<Option<Self::Point>> {
+    fn measure(&self, session: &mut Session<'_, '_>, _: &[Self::Point]) -> Result<Option<Self::Point>> {
         session.connect(&Connection::ToOscilloscope { source: self.source.clone() })?;
-        let named = |(record, channel): (TimeRecord, &usize)| {
-            record.named(&format!("record {} of the {} on channel {channel}", measured.len() + 1, self.source))
-        };
-        Ok(Some(session.acquire(&self.channels)?.into_iter().zip(&self.channels).map(named).collect()))
+        Ok(Some(session.acquire(&self.channels)?))
     }
 
     fn finish(&self, measured: &[Self::Point]) -> Result<Self::Output> {
-        if measured.is_empty() {
-            return Err(rfcal_core::Error::invalid("the number of records", 0, "at least one").into());
-        }
         for point in measured {
             rfcal_core::Error::require_count("an acquisition", "records", point.len(), self.channels.len())?;
         }
-        Ok((0..self.channels.len()).map(|k| measured.iter().map(|point| point[k].clone()).collect()).collect())
+        let records = |k: usize| measured.iter().map(|point| point[k].clone()).collect();
+        ScopeRecords::new(&self.source, self.channels.iter().enumerate().map(|(k, &channel)| (channel, records(k))))
     }
 }

@@ -26,6 +26,34 @@ pub(crate) fn require_divisor(
     }
 }
 
+/// The record of a source whose spectrum is known, such as a photodiode's, and how the two were connected.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Reference {
+    spectrum: Uncertain<Trace>,
+    record: Uncertain<TimeRecord>,
+    source: Source,
+    scope_reflection: Option<Uncertain<Network>>,
+}
+
+impl Reference {
+    /// `spectrum` is the source's voltage across 50 Ω in V/Hz, with time 0 at the record's first sample.
+    /// The source and the oscilloscope are taken as matched, and directly connected.
+    pub fn new(spectrum: impl Into<Uncertain<Trace>>, record: impl Into<Uncertain<TimeRecord>>) -> Self {
+        Self { spectrum: spectrum.into(), record: record.into(), source: Source::new(), scope_reflection: None }
+    }
+
+    /// Sets the source's reflection, adapter and jitter.
+    pub fn with_source(self, source: Source) -> Self {
+        Self { source, ..self }
+    }
+
+    /// Sets the reflection of the oscilloscope's input, which the calibration keeps.
+    pub fn with_scope_reflection(self, reflection: impl Into<Uncertain<Network>>) -> Self {
+        Self { scope_reflection: Some(reflection.into()), ..self }
+    }
+}
+
 /// The response `h` from the wave at the input to the record, and the input's reflection, with their mechanisms.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "StoredCalibration", try_from = "StoredCalibration")]
@@ -45,18 +73,12 @@ impl ScopeCalibration {
         Self { response: response.into(), reflection, warnings: Vec::new() }
     }
 
-    /// Solves the paper's (10) on the record's bins in band, from the record of a known source.
-    /// `spectrum` is that source's voltage across 50 Ω in V/Hz, with time 0 at the first sample.
+    /// Solves the paper's (10) on the record's bins in band.
     ///
     /// # Errors
     /// If data do not cover the bins in band, or the source has no energy at one of them.
-    pub fn solve(
-        spectrum: &Uncertain<Trace>,
-        record: &Uncertain<TimeRecord>,
-        source: &Source,
-        reflection: Option<Uncertain<Network>>,
-        band: &Band,
-    ) -> Result<Self> {
+    pub fn solve(reference: &Reference, band: Band) -> Result<Self> {
+        let Reference { spectrum, record, source, scope_reflection: reflection } = reference;
         let (mut warnings, mut stand_ins) = (record_checks::check(record.value()), StandIns::default());
         let measured = stand_ins.replace(spectrum_of(record, band)?)?;
         let bins = measured.value().grid();
@@ -79,7 +101,7 @@ impl ScopeCalibration {
                 Ok(Trace::new(bins, ratios)?.named("the solved response"))
             })
         })?;
-        Ok(Self { response: stand_ins.restore(response)?, reflection, warnings })
+        Ok(Self { response: stand_ins.restore(response)?, reflection: reflection.clone(), warnings })
     }
 
     /// The response, on the grid that it was given or solved on.

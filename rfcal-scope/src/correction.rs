@@ -60,7 +60,7 @@ impl RecordCorrection {
                 format!("the correction magnifies noise {noise_gain:.1e} times; lower the bandwidth or add a filter");
             warnings.push(Warning::new(WarningKind::IllConditioned, detail));
         }
-        let waveform = waveform_of(spectrum, record.value(), self.band.length(record.value()))?;
+        let waveform = waveform_of(spectrum, record.value(), self.band)?;
         Ok(Corrected { waveform, response, noise_gain, warnings })
     }
 
@@ -79,7 +79,7 @@ impl RecordCorrection {
         warnings: &mut Vec<Warning>,
     ) -> Result<(Uncertain<Trace>, Uncertain<Trace>, f64)> {
         let mut stand_ins = StandIns::default();
-        let measured = stand_ins.replace(spectrum_of(record, &self.band)?)?;
+        let measured = stand_ins.replace(spectrum_of(record, self.band)?)?;
         let bins = measured.value().grid();
         let path = self.source.path(self.calibration.reflection.as_ref(), bins, warnings)?;
         let given = [Some(self.calibration.response()), self.filter.as_ref()];

@@ -1,22 +1,36 @@
 //! Sampling-oscilloscope calibration with correlated uncertainty.
 //!
-//! 1. **Acquire** records, and mend their time base.
+//! 1. **Acquire** [`ScopeRecords`], and mend their [`timebase`].
 //! 2. **Solve** a [`ScopeCalibration`] from the record of a known source, or take a known response.
 //! 3. **Apply** it with a [`RecordCorrection`].
 //!
 //! ```
-//! use rfcal_core::uncertainty::Uncertain;
-//! use rfcal_core::{TimeRecord, Trace};
-//! use rfcal_scope::{Band, ScopeCalibration, RecordCorrection, Source};
+//! use rfcal_core::Frequency;
+//! use rfcal_scope::acquire::MeasureRecords;
+//! use rfcal_scope::timebase::average;
+//! use rfcal_scope::{Band, PulseParameters, RecordCorrection, Reference, ScopeCalibration, Source};
 //!
-//! let record = TimeRecord::new(0.0, 1e-12, vec![0.0, 0.0, 0.4, 0.0, 0.0])?;
-//! let response = Trace::from_fn(&Band::new().bins(&record)?, |_| 0.5.into())?;
-//! let correction = RecordCorrection::new(&ScopeCalibration::from_response(response, None), Source::new(), Band::new());
-//! let waveform = correction.correct(&Uncertain::from(record).with_noise("noise", 0.01)?)?.waveform;
+//! // Acquire: a photodiode whose spectrum is known, and the device.
+//! let simulator = rfcal_sim::ScopeSimulator::new(7).with_noise(1e-4);
+//! let mut bench = simulator.bench();
+//! let known = average("reference noise", bench.run(&MeasureRecords::new("photodiode", [1], 16))?.channel(1)?)?;
+//! let record = average("noise", bench.run(&MeasureRecords::new("device", [1], 16))?.channel(1)?)?;
 //!
-//! assert!((waveform.value().values()[2] - 0.8).abs() < 1e-12);
-//! assert!((waveform.standard().values()[2] - 0.02).abs() < 1e-9);
-//! # Ok::<(), rfcal_scope::Error>(())
+//! // Solve: the simulator stands in for the photodiode's certificate and a network analyzer.
+//! let band = Band::new().up_to(Frequency::from_ghz(130.0));
+//! let bins = band.bins(known.value())?;
+//! let reference = Reference::new(simulator.spectrum("photodiode", &bins)?, known)
+//!     .with_source(Source::new().with_reflection(simulator.source_reflection("photodiode", &bins)?))
+//!     .with_scope_reflection(simulator.scope_reflection(&bins)?);
+//! let calibration = ScopeCalibration::solve(&reference, band)?;
+//!
+//! // Apply: the voltage that the device would put across 50 Ω.
+//! let device = Source::new().with_reflection(simulator.source_reflection("device", &bins)?);
+//! let waveform = RecordCorrection::new(&calibration, device, band).correct(&record)?.waveform;
+//! let peak = PulseParameters::of(&waveform)?.peak;
+//! let truth = PulseParameters::of(&simulator.waveform("device")?.into())?.peak;
+//! assert!((peak.value() / truth.value() - 1.0).abs() < 0.01 && peak.standard() < 1e-3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
@@ -34,17 +48,19 @@ mod fourier;
 mod mismatch;
 mod pulse_parameters;
 mod record_checks;
+mod records;
 mod sample_noise;
 mod signal;
 mod transform;
 
 pub use band::Band;
-pub use calibration::ScopeCalibration;
+pub use calibration::{Reference, ScopeCalibration};
 pub use correction::{Corrected, RecordCorrection};
 pub use equivalent_source::EquivalentSource;
 pub use error::{Error, Result};
 pub use mismatch::Source;
 pub use pulse_parameters::{PulseParameters, bandwidth_3db};
+pub use records::ScopeRecords;
 pub use signal::{Periodic, Pulse};
 pub use transform::{spectrum_of, waveform_of};
 

@@ -17,7 +17,7 @@ const WIDEST_GAP_IN_STEPS: f64 = 3.0;
 pub struct Source {
     reflection: Option<Uncertain<Network>>,
     adapter: Option<Uncertain<Network>>,
-    jitter_s: f64,
+    jitter_s: Option<Uncertain<f64>>,
 }
 
 impl Source {
@@ -40,8 +40,8 @@ impl Source {
 
     /// Sets the rms jitter, in seconds, of the records that were averaged. Its low-pass is then divided out.
     #[must_use]
-    pub fn with_jitter(self, jitter_s: f64) -> Self {
-        Self { jitter_s, ..self }
+    pub fn with_jitter(self, jitter_s: impl Into<Uncertain<f64>>) -> Self {
+        Self { jitter_s: Some(jitter_s.into()), ..self }
     }
 
     pub(crate) fn path(
@@ -57,9 +57,7 @@ impl Source {
             source: on_bins(self.reflection.as_ref(), 1)?,
             adapter: on_bins(self.adapter.as_ref(), 2)?,
             scope: on_bins(scope_reflection, 1)?,
-            sharpening: (self.jitter_s != 0.0)
-                .then(|| crate::timebase::jitter_filter(self.jitter_s, bins))
-                .transpose()?,
+            sharpening: self.jitter_s.as_ref().map(|jitter_s| sharpening(jitter_s, bins)).transpose()?,
         })
     }
 }
@@ -69,7 +67,7 @@ pub(crate) struct Path {
     source: Option<Uncertain<Network>>,
     adapter: Option<Uncertain<Network>>,
     scope: Option<Uncertain<Network>>,
-    sharpening: Option<Trace>,
+    sharpening: Option<Uncertain<Trace>>,
 }
 
 impl Path {
@@ -83,15 +81,22 @@ impl Path {
             [&self.source, &self.adapter, &self.scope].map(|data| data.as_ref().map(|data| at.get(data)));
         let [source, scope] = [&source, &scope].map(|data| data.as_ref().and_then(|data| data.s(1, 1).ok()));
         let adapter: Option<Vec<Matrix2>> = adapter.map(|data| data.matrices2().map(Iterator::collect)).transpose()?;
+        let sharpening = self.sharpening.as_ref().map(|sharpening| at.get(sharpening));
         let is_direct = source.is_none() && adapter.is_none();
         use_it(&|bin| {
             let reflection = |data: Option<&[Complex64]>| data.map_or(Complex64::ZERO, |data| data[bin]);
             let between = adapter.as_ref().map_or(Matrix2::THRU, |adapter| adapter[bin]);
             let passed =
                 if is_direct { Complex64::ONE } else { between.transmission(reflection(source), reflection(scope)) };
-            self.sharpening.as_ref().map_or(passed, |sharpening| passed / sharpening.values()[bin])
+            sharpening.as_ref().map_or(passed, |sharpening| passed / sharpening.values()[bin])
         })
     }
+}
+
+fn sharpening(jitter_s: &Uncertain<f64>, bins: &Grid) -> Result<Uncertain<Trace>> {
+    rfcal_core::Error::require_non_negative("the jitter in seconds", *jitter_s.value())?;
+    // A step along a mechanism may pass zero, and the filter is even.
+    jitter_s.map(|jitter_s| crate::timebase::jitter_filter(jitter_s.abs(), bins))
 }
 
 /// Tells the user what to do about data that do not reach a bin.

@@ -21,7 +21,7 @@ fn sample_sigmas(mechanism: &Mechanism) -> Option<&[f64]> {
 ///
 /// # Errors
 /// As [`Band::bins`].
-pub fn spectrum_of(record: &Uncertain<TimeRecord>, band: &Band) -> Result<Uncertain<Trace>> {
+pub fn spectrum_of(record: &Uncertain<TimeRecord>, band: Band) -> Result<Uncertain<Trace>> {
     let (value, bins) = (record.value(), band.bins(record.value())?);
     let (length, step_s) = (band.length(value), value.step_s());
     let (noises, others): (Vec<Mechanism>, Vec<Mechanism>) =
@@ -38,15 +38,15 @@ pub fn spectrum_of(record: &Uncertain<TimeRecord>, band: &Band) -> Result<Uncert
     Ok(spectrum.with(transformed)?)
 }
 
-/// The pulse whose spectrum this is, at the times of `like`. The spectrum, in V/Hz, holds the lowest bins
-/// of a transform of `length` samples, and the other bins are zero.
+/// The pulse whose spectrum this is, at the times of `like`. The spectrum, in V/Hz, holds the bins
+/// in band, and the other bins are zero.
 ///
 /// # Errors
-/// If the spectrum is not on those bins, or `length` is below the samples of `like`.
-pub fn waveform_of(spectrum: Uncertain<Trace>, like: &TimeRecord, length: usize) -> Result<Uncertain<TimeRecord>> {
+/// If the spectrum is not on those bins, or as [`Band::bins`].
+pub fn waveform_of(spectrum: Uncertain<Trace>, like: &TimeRecord, band: Band) -> Result<Uncertain<TimeRecord>> {
     let (value, mechanisms) = spectrum.into_parts();
-    let (samples, scale) = (like.samples(), like.step_s().recip());
-    let expected = Band::new().padded_to(length).up_to(value.grid().last()).bins(like)?;
+    let (samples, length, scale) = (like.samples(), band.length(like), like.step_s().recip());
+    let expected = band.bins(like)?;
     value.grid().require_match(value.name(), &expected, &format!("the bins of {}", like.name()))?;
     let in_time = |bins: &mut dyn Iterator<Item = Complex64>| {
         let mut waveform = fourier::inverse(bins.map(|bin| bin * scale), length);

@@ -50,7 +50,7 @@ proptest! {
         prop_assert!(map.value_at(7.0, phase).is_none());
         let contours = map.contours(&[3.0]);
         prop_assert!(contours.len() >= 2);
-        for [x, y] in contours.into_iter().flat_map(|(_, line)| line) {
+        for [x, y] in contours.into_iter().flat_map(|contour| contour.points) {
             prop_assert!(x.abs() <= 180.0 && (truth(y, Angle::from_degrees(x)) - 3.0).abs() < 0.05);
         }
     }
@@ -106,6 +106,6 @@ fn what_was_not_swept_is_refused() {
 fn a_stored_sweep_is_checked() {
     let mut stored = serde_json::to_value(sweep(0.0)).unwrap();
     assert_eq!(serde_json::from_value::<AmplifierSweep>(stored.clone()).unwrap(), sweep(0.0));
-    stored["points"][2]["output"] = (-1.0).into();
+    stored["points"][2]["output_w"] = (-1.0).into();
     assert!(serde_json::from_value::<AmplifierSweep>(stored).unwrap_err().to_string().contains("point 3"));
 }

@@ -224,8 +224,8 @@ fn a_photodiode_reaches_the_drain_through_two_stored_calibrations() {
     let spectrum =
         |level: f64| Trace::from_fn(&Band::new().bins(&record).unwrap(), |_| (level * 1e-10).into()).unwrap();
     let photodiode = Uncertain::from(spectrum(1.0)).with_moved("photodiode", &spectrum(1.01)).unwrap();
-    let scope =
-        ScopeCalibration::solve(&photodiode, &record.clone().into(), &Source::new(), None, &Band::new()).unwrap();
+    let scope = ScopeCalibration::solve(&rfcal::scope::Reference::new(photodiode.clone(), record.clone()), Band::new())
+        .unwrap();
     scope.save(folder.path().join("scope.json")).unwrap();
     let response = ScopeCalibration::load(folder.path().join("scope.json")).unwrap().response_at(&harmonics).unwrap();
 

@@ -237,7 +237,7 @@ fn measure_phases() {
 #[test]
 fn verify() {
     let (sources, combiner) = calibrated_sources();
-    let plan = VerifyPhases::new(&sources, &combiner, CARRIER, 2, TONE, 3, 0.5);
+    let plan = VerifyPhases::new(&sources, &combiner, CARRIER, TONE).with_phases(3);
     survives(generators, &plan, |powers| powers.iter().map(|power| power.wave_amplitude()).collect());
 }
 

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rfcal_core::files::Storable;
 use rfcal_core::{Complex64, Frequency, Power};
-use rfcal_multisource::{BandCalibration, Envelope, Multitone, SourceCalibration, SourceReading};
+use rfcal_multisource::{BandCalibration, Envelope, Multitone, MultitoneRecord, SourceCalibration, SourceReading};
 
 const CARRIER: Frequency = Frequency::from_ghz(2.4);
 
@@ -34,9 +34,13 @@ fn response(offset_hz: f64) -> Complex64 {
     Complex64::from_polar(3.0 + 0.4 * x, 0.5 * x * x)
 }
 
+fn solve(ideal: &Envelope, measured: &Envelope) -> rfcal_multisource::Result<BandCalibration> {
+    BandCalibration::solve(&MultitoneRecord::new(1, ideal.clone(), measured.clone())?)
+}
+
 fn reading(dbm: f64, gain_db: f64) -> SourceReading {
     let (command, available) = (Power::from_dbm(dbm), Power::from_dbm(dbm + gain_db));
-    SourceReading { frequency: CARRIER, command, available, coupler: Some(available.plus_db(-23.0)) }
+    SourceReading::new(CARRIER, command, available).with_coupler(available.plus_db(-23.0))
 }
 
 proptest! {
@@ -46,7 +50,7 @@ proptest! {
     fn band_gain_is_free_of_the_analyzers_delay_and_phase(half in 2_usize..20, delay in -2e-6..2e-6, phase in 0.0..TAU) {
         let ideal = multitone(2 * half + 1, -10.0);
         let measured = filtered(&ideal, |hz| response(hz) * Complex64::cis(phase - TAU * hz * delay));
-        let band = BandCalibration::solve(&ideal, &measured).unwrap();
+        let band = solve(&ideal, &measured).unwrap();
         prop_assert_eq!(band.gain().grid().points(), 2 * half + 1);
         for (hz, gain) in band.gain().grid().hz().iter().zip(band.gain().values()) {
             prop_assert!((gain - response(hz - CARRIER.hz())).norm() < 1e-9);
@@ -75,7 +79,7 @@ proptest! {
 #[test]
 fn a_precorrected_waveform_between_the_tones_arrives_as_wanted() {
     let ideal = multitone(32, -10.0);
-    let band = BandCalibration::solve(&ideal, &filtered(&ideal, response)).unwrap();
+    let band = solve(&ideal, &filtered(&ideal, response)).unwrap();
     let wanted = multitone(13, 5.0);
     let arrived = filtered(&band.precorrect(wanted.samples(), wanted.sample_rate()).unwrap(), response);
     for (arrived, sample) in arrived.samples().iter().zip(wanted.samples()) {
@@ -88,7 +92,7 @@ fn a_precorrected_waveform_between_the_tones_arrives_as_wanted() {
 #[test]
 fn bad_records_and_readings_are_refused() {
     let ideal = multitone(9, 0.0);
-    let refusal = |measured: &Envelope| BandCalibration::solve(&ideal, measured).unwrap_err().to_string();
+    let refusal = |measured: &Envelope| solve(&ideal, measured).unwrap_err().to_string();
     let at_carrier = |value: f64| filtered(&ideal, |hz| Complex64::from(if hz == 0.0 { value } else { 1.0 }));
     assert!(refusal(&at_carrier(0.0)).contains("gain at 2.4 GHz"));
     assert!(refusal(&at_carrier(-1.0)).contains("phase step"));
@@ -109,7 +113,7 @@ fn calibrations_load_back() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("calibration.json");
     let ideal = multitone(8, 0.0);
-    let band = BandCalibration::solve(&ideal, &filtered(&ideal, response)).unwrap();
+    let band = solve(&ideal, &filtered(&ideal, response)).unwrap();
     band.save(&path).unwrap();
     assert_eq!(BandCalibration::load(&path).unwrap(), band);
     let source = SourceCalibration::solve(&[reading(-10.0, 20.0), reading(0.0, 20.01)]).unwrap();

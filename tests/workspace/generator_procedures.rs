@@ -1,10 +1,10 @@
 //! One generator's procedures, against the simulator.
 
 use rfcal_core::bench::{Procedure, Session};
-use rfcal_core::instrument::Connection;
+use rfcal_core::instrument::{Connection, Instrument, InstrumentResult, Operator};
 use rfcal_core::{Complex64, Error, Frequency, Grid, Power};
 use rfcal_multisource::acquire::{MeasureMultitone, MeasureSource};
-use rfcal_multisource::{BandCalibration, Envelope, Multitone, SourceCalibration};
+use rfcal_multisource::{BandCalibration, Envelope, Multitone, SourceCalibration, SourceReadings};
 use rfcal_sim::MultiSourceSimulator;
 
 const CARRIER: Frequency = Frequency::from_ghz(2.4);
@@ -35,7 +35,7 @@ fn band_calibration_finds_the_gain_apart_from_a_delay() {
     let simulator = MultiSourceSimulator::new(2, 2);
     let ideal = multitone(-20.0);
     let measured = simulator.bench().run(&MeasureMultitone::new(&ideal)).unwrap();
-    let band = BandCalibration::solve(&ideal, &measured).unwrap();
+    let band = BandCalibration::solve(&crate::stored::reloaded(&measured)).unwrap();
     assert!(band.warnings().is_empty() && simulator.is_safe());
     let at_carrier = simulator.gain(1, CARRIER).unwrap().norm();
     let truth = |hz: f64| at_carrier * simulator.band_gain(Frequency::from_hz(hz - CARRIER.hz()));
@@ -43,6 +43,50 @@ fn band_calibration_finds_the_gain_apart_from_a_delay() {
         band.gain().grid().hz().iter().zip(band.gain().values()).map(|(&hz, gain)| gain / truth(hz)).collect();
     assert!(errors.iter().all(|error| (error.norm() - 1.0).abs() < 1e-4));
     assert!(errors.windows(3).all(|three| (three[0] * three[2] / three[1].powi(2)).arg().abs() < 1e-4));
+}
+
+#[test]
+fn another_generator_is_measured_without_the_coupler_of_the_first() {
+    let (simulator, grid) = (MultiSourceSimulator::new(5, 3), Grid::new([CARRIER]).unwrap());
+    let plan = MeasureSource::new(&grid, [-20.0, -10.0].map(Power::from_dbm));
+    let readings = simulator.bench().run(&plan.clone().with_source(3)).unwrap();
+    assert_eq!(crate::stored::reloaded(&readings), readings);
+    let readings =
+        SourceReadings::from_table(&crate::stored::reread(&readings.to_table(), SourceReadings::COLUMNS)).unwrap();
+    let source = SourceCalibration::solve(&readings).unwrap();
+    assert!((source.gain().values()[0].re / simulator.gain(3, CARRIER).unwrap().norm() - 1.0).abs() < 1e-4);
+    assert!(readings.source() == 3 && source.coupler_offset_db().is_none() && simulator.is_safe());
+    assert!(simulator.bench().run(&plan.with_source(4)).unwrap_err().to_string().contains("1 to 3"));
+}
+
+/// Its plane 2 is the simulator's plane 1, which has the only modulator.
+struct Renumbered(MultiSourceSimulator);
+
+impl Instrument for Renumbered {
+    fn identity(&mut self) -> InstrumentResult<String> {
+        self.0.operator().identity()
+    }
+
+    fn make_safe(&mut self) -> InstrumentResult {
+        self.0.operator().make_safe()
+    }
+}
+
+impl Operator for Renumbered {
+    fn connect(&mut self, connection: &Connection) -> InstrumentResult {
+        assert_eq!(*connection, Connection::AnalyzerAtGenerator(2));
+        self.0.operator().connect(&Connection::AnalyzerAtGenerator(1))
+    }
+}
+
+#[test]
+fn the_analyzer_goes_to_the_generator_that_plays() {
+    let (simulator, plan) = (MultiSourceSimulator::new(6, 2), MeasureMultitone::new(&multitone(-20.0)).with_source(2));
+    let record = simulator.bench().with_operator(Renumbered(simulator.clone())).run(&plan).unwrap();
+    let gain = BandCalibration::solve(&record).unwrap().gain().interpolate(&Grid::new([CARRIER]).unwrap()).unwrap();
+    assert!(record.source() == 2 && (gain.values()[0] - simulator.gain(1, CARRIER).unwrap()).norm() < 1e-4);
+    // At a generator that does not play, there is nothing to capture.
+    assert!(simulator.bench().run(&plan).unwrap_err().to_string().contains("energy"));
 }
 
 #[test]

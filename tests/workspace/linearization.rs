@@ -136,6 +136,41 @@ fn standard_errors_match_the_scatter() {
 }
 
 #[test]
+fn the_fits_uncertainty_reaches_a_prediction() {
+    // Far enough from the operating point that B0, S and S′ all count.
+    let signals = [(TONES[0], Complex64::new(1e-5, 2e-5)), (TONES[1], Complex64::new(-1e-5, 0.0))];
+    let (mut stated, mut found) = (0.0, 0.0);
+    for seed in 0..200 {
+        let fitted = Fit::new().solve(&records(seed, 14, 1e-5, 1e-7, 0.0)).unwrap();
+        let uncertain = fitted.uncertain("fit").unwrap();
+        let entry = uncertain.standard().s(TONES[1], TONES[2]).unwrap().norm();
+        assert!((entry / fitted.standard_error(TONES[1], TONES[2]).unwrap().unwrap() - 1.0).abs() < 1e-3);
+        let predicted = uncertain.map(|own| own.predict(&signals)).unwrap();
+        let incident: Vec<_> = predicted.value().waves().map(|(_, waves)| waves.a).collect();
+        stated += predicted.standard().at(TONES[1]).unwrap().b.norm_sqr();
+        found += (predicted.value().at(TONES[1]).unwrap().b - device(&incident)[1]).norm_sqr();
+    }
+    assert!(((stated / found).sqrt() - 1.0).abs() < 0.12, "{stated} against {found}");
+
+    let aligned = Fit::new().aligned(Alignment::to(TONES[0])).solve(&records(1, 20, 1e-5, 1e-7, 1e-9)).unwrap();
+    let entry = aligned.uncertain("fit").unwrap().standard().s_prime(TONES[1], TONES[0]).unwrap().norm();
+    assert!((entry / aligned.standard_error(TONES[1], TONES[0]).unwrap().unwrap() - 1.0).abs() < 1e-3);
+    let exact = Fit::new().solve(&records(1, 7, 1e-5, 1e-7, 0.0)).unwrap();
+    assert!(exact.uncertain("fit").unwrap_err().to_string().contains("more than the 7 unknowns"));
+}
+
+#[test]
+fn records_come_back_from_their_table() {
+    let (folder, taken) = (tempfile::tempdir().unwrap(), records(1, 12, 0.01, 0.0, 1e-9));
+    taken.to_table().write(folder.path().join("records.csv")).unwrap();
+    let read = Records::read(folder.path().join("records.csv")).unwrap();
+    for tone in TONES {
+        assert_eq!(read.incident(tone).unwrap(), taken.incident(tone).unwrap());
+        assert_eq!(read.outgoing(tone).unwrap(), taken.outgoing(tone).unwrap());
+    }
+}
+
+#[test]
 fn time_invariance_and_the_poly_harmonic_terms_have_their_closed_forms() {
     assert!(exact(POINT).time_invariance_error().unwrap() < 1e-9);
     assert!(exact(POINT).without_conjugate().time_invariance_error().unwrap() > 0.1);

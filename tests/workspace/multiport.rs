@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use rfcal::multisource::acquire::{MeasurePhases, VerifyPhases};
-use rfcal::multisource::{Combiner, Error, MultiSource, MultiportCalibration, PhaseReading};
+use rfcal::multisource::{Combiner, Error, MultiSource, MultiportCalibration, PhaseReading, PhaseReadings};
 use rfcal::sim::MultiSourceSimulator;
 use rfcal::{Angle, Complex64, Frequency, Grid, Matrix, Network, Power, Trace};
 
@@ -38,7 +38,7 @@ pub(crate) fn readings(
         let b = (0..bounces).fold(vec![Complex64::ZERO; ports], |b, _| {
             (0..ports).map(|i| (0..ports).map(|j| s[(i, j)] * (emitted[j] + reflections[j] * b[j])).sum()).collect()
         });
-        PhaseReading { frequency: FREQUENCY, source, reference, command, phase, sensor: Power::of_wave(b[ports - 1]) }
+        PhaseReading::new(FREQUENCY, source, reference, command, phase, Power::of_wave(b[ports - 1]))
     };
     Angle::circle(phases).map(read).collect()
 }
@@ -80,10 +80,36 @@ fn sensor_noise_leaves_a_small_error() {
 }
 
 #[test]
+fn the_standard_error_of_a_gain_matches_its_scatter() {
+    let (mut rng, combiner) = (SmallRng::seed_from_u64(2), Combiner::new(network(&splitter()), 3).unwrap());
+    let (mut stated, mut found) = (0.0, 0.0);
+    for _ in 0..1000 {
+        let gain = Complex64::from_polar(rng.random_range(0.4..1.5), rng.random_range(0.0..6.3));
+        let mut noisy = readings(&splitter(), &[Complex64::ZERO; 3], 2, gain, 8);
+        noisy.iter_mut().for_each(|reading| reading.sensor = reading.sensor.plus_db(0.02 * normal(&mut rng).re));
+        let solved = MultiportCalibration::solve(&combiner, &noisy).unwrap().gains()[1];
+        stated += solved.standard_error.unwrap().powi(2);
+        found += (solved.gain - gain).norm_sqr();
+    }
+    assert!(((stated / found).sqrt() - 1.0).abs() < 0.15, "{stated} against {found}");
+}
+
+#[test]
+fn readings_come_back_from_their_file_and_their_table() {
+    let gain = Complex64::new(0.3, -0.9);
+    let taken = PhaseReadings::new(readings(&splitter(), &[Complex64::ZERO; 3], 2, gain, 4)).unwrap();
+    assert_eq!(crate::stored::reloaded(&taken), taken);
+    let read = PhaseReadings::from_table(&crate::stored::reread(&taken.to_table(), PhaseReadings::COLUMNS)).unwrap();
+    let calibration = MultiportCalibration::solve(&Combiner::new(network(&splitter()), 3).unwrap(), &read).unwrap();
+    assert!((calibration.gain(FREQUENCY, 2).unwrap() - gain).norm() < 1e-12);
+}
+
+#[test]
 fn bad_readings_name_their_source_and_frequency() {
     let (combiner, matched) = (Combiner::new(network(&splitter()), 3).unwrap(), [Complex64::ZERO; 3]);
     let mut two = readings(&splitter(), &matched, 2, Complex64::ONE, 2);
-    two.push(PhaseReading { phase: Angle::from_degrees(360.0), ..two[0] });
+    two.push(two[0]);
+    two[2].phase = Angle::from_degrees(360.0);
     assert!(matches!(
         MultiportCalibration::solve(&combiner, &two),
         Err(Error::TooFewPhases { generator: 2, phases: 2, frequency: FREQUENCY })
@@ -129,19 +155,16 @@ fn a_calibrated_bench_passes_verification_and_refuses_what_it_cannot_give() {
         MultiportCalibration::solve(&combiner, &bench.run(&MeasurePhases::new(&grid, &reference, level, 4)).unwrap())
             .unwrap();
     let sources = MultiSource::new(&calibration, &reference);
-    let verified = bench.run(&VerifyPhases::new(&sources, &combiner, grid.last(), 3, level, 12, 0.01)).unwrap();
-    assert!(verified.passed && verified.worst_error_db < 1e-6, "{verified:?}");
+    let verified = bench
+        .run(&VerifyPhases::new(&sources, &combiner, grid.last(), level).with_source(3).with_limit_db(0.01))
+        .unwrap();
+    assert!(verified.passed() && verified.worst_error_db < 1e-6, "{verified:?}");
+    assert_eq!(crate::stored::reloaded(&verified), verified);
     assert!(verified.uncalibrated.iter().zip(&verified.predicted).any(|(a, b)| (a.dbm() - b.dbm()).abs() > 1.0));
-    let other_bench = MultiSourceSimulator::new(6, 3).bench().run(&VerifyPhases::new(
-        &sources,
-        &combiner,
-        grid.last(),
-        3,
-        level,
-        12,
-        0.01,
-    ));
-    assert!(!other_bench.unwrap().passed);
+    let other_bench = MultiSourceSimulator::new(6, 3)
+        .bench()
+        .run(&VerifyPhases::new(&sources, &combiner, grid.last(), level).with_source(3).with_limit_db(0.01));
+    assert!(!other_bench.unwrap().passed());
 
     let limited = sources.with_range(2, Power::from_dbm(-40.0), Power::from_dbm(0.0));
     assert!(matches!(

@@ -46,8 +46,12 @@ fn the_conjugate_term_vanishes_at_small_drive_and_overtakes_in_compression() {
     let plan = StepProbeAtDrives::new(&correction, [dbm(-20.0), dbm(30.0)]).step_drive(0.05);
     let plan = inputs[1..].iter().fold(plan, |plan, &tone| plan.probe(tone, dbm(-30.0), 8));
     let sweep = bench.run(&plan).unwrap();
-    let [small, large] = [0, 1].map(|level| fit(&sweep[level], &inputs));
+    let [small, large] = [0, 1].map(|level| fit(&sweep.records()[level], &inputs));
     assert!(simulator.is_safe());
+    let model = rfcal::lsf::Model::new(at(1), vec![sweep.axis()], [small.clone(), large.clone()]).unwrap();
+    assert!((model.axes()[0].values()[1] - 30.0).abs() < 1e-12);
+    assert!(small.gain_db(at(2), at(1)).unwrap() > large.gain_db(at(2), at(1)).unwrap());
+    assert_eq!(crate::stored::reloaded(&sweep), sweep);
     assert!(small.s_prime(at(2), at(2)).unwrap().norm() < 1e-3);
     assert!(large.s_prime(at(2), at(2)).unwrap().norm() > large.s(at(2), at(2)).unwrap().norm());
 }

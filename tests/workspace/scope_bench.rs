@@ -26,9 +26,11 @@ fn source(simulator: &ScopeSimulator, name: &str) -> Source {
 }
 
 fn calibrate(simulator: &ScopeSimulator, record: &Uncertain<TimeRecord>) -> ScopeCalibration {
-    let spectrum = simulator.spectrum("photodiode", &bins()).unwrap().into();
-    let reflection = Some(simulator.scope_reflection(&bins()).unwrap().into());
-    ScopeCalibration::solve(&spectrum, record, &source(simulator, "photodiode"), reflection, &band()).unwrap()
+    let spectrum = simulator.spectrum("photodiode", &bins()).unwrap();
+    let reference = rfcal::scope::Reference::new(spectrum, record.clone())
+        .with_source(source(simulator, "photodiode"))
+        .with_scope_reflection(simulator.scope_reflection(&bins()).unwrap());
+    ScopeCalibration::solve(&reference, band()).unwrap()
 }
 
 fn device_waveform(
@@ -76,11 +78,38 @@ fn the_echo_stays_if_the_mismatch_is_ignored() {
 #[test]
 fn the_stated_uncertainty_is_the_size_of_the_error_from_noise() {
     let simulator = ScopeSimulator::new(4).with_noise(2e-3);
-    let waveform = device_waveform(&simulator, |name| {
-        let averaged = timebase::average(&records(&simulator, name, 32)).unwrap();
-        Uncertain::from(averaged.mean).with_independent(name, &averaged.noise).unwrap()
-    });
+    let waveform = device_waveform(&simulator, |name| timebase::average(name, &records(&simulator, name, 32)).unwrap());
     // A few hundred bins carry the error, so its rms is known to about 4 %.
     let ratio = rms(&errors(&simulator, waveform.value())) / rms(waveform.standard().values());
     assert!((0.88..1.12).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn an_uncertain_jitter_moves_a_sinusoid_by_its_closed_form() {
+    let (omega, jitter_s) =
+        (std::f64::consts::TAU / 16e-12, Uncertain::from(1e-12).with_noise("jitter", 1e-13).unwrap());
+    let record = TimeRecord::new(0.0, 1e-12, (0..64).map(|k| (omega * 1e-12 * f64::from(k)).cos()).collect()).unwrap();
+    let flat = rfcal::Trace::from_fn(&Band::new().bins(&record).unwrap(), |_| 1.0.into()).unwrap();
+    let (calibration, source) = (ScopeCalibration::from_response(flat, None), Source::new().with_jitter(jitter_s));
+    let waveform = RecordCorrection::new(&calibration, source, Band::new()).correct(&record.into()).unwrap().waveform;
+    let gain = ((omega * 1e-12).powi(2) / 2.0).exp();
+    assert!((waveform.value().values()[0] - gain).abs() < 1e-9);
+    assert!((waveform.standard().values()[0] / (gain * omega * omega * 1e-12 * 1e-13) - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn a_response_and_a_record_come_back_from_their_tables() {
+    use rfcal::files::Table;
+    let simulator = ScopeSimulator::new(5);
+    let response = Uncertain::from(simulator.response(&bins()).unwrap()).with_noise("noise", 1e-3).unwrap();
+    let table = crate::stored::reread(&response.polar().unwrap().to_table(), Table::RESPONSE_COLUMNS);
+    let read = table.response("certificate").unwrap();
+    // Circular noise is the same in any pair of perpendicular directions.
+    assert!(read.standard().values().iter().all(|u| (u.re - 1e-3).abs() + (u.im - 1e-3).abs() < 1e-6));
+    assert!(read.value().values().iter().zip(response.value().values()).all(|(a, b)| (a - b).norm() < 1e-12));
+
+    let (folder, record) = (tempfile::tempdir().unwrap(), simulator.waveform("device").unwrap());
+    record.write(folder.path().join("record.csv")).unwrap();
+    assert_eq!(TimeRecord::read(folder.path().join("record.csv")).unwrap(), record);
+    assert!(rfcal::plot::time_record("Pulse", &record.into()).to_svg().contains("Voltage (mV)"));
 }

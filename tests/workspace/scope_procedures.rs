@@ -8,7 +8,7 @@ use rfcal::scope::{Error, timebase};
 use rfcal::sim::ScopeSimulator;
 
 pub(crate) fn records(simulator: &ScopeSimulator, source: &str, count: usize) -> Vec<TimeRecord> {
-    simulator.bench().run(&MeasureRecords::new(source, [1], count)).unwrap().remove(0)
+    simulator.bench().run(&MeasureRecords::new(source, [1], count)).unwrap().channel(1).unwrap().to_vec()
 }
 
 pub(crate) fn largest(values: &[f64]) -> f64 {
@@ -23,8 +23,13 @@ pub(crate) fn rms(values: &[f64]) -> f64 {
 fn the_references_give_the_true_sample_times() {
     let simulator = ScopeSimulator::new(5).with_noise(1e-3).with_jitter(3e-13).with_distortion(2e-12);
     let channels = simulator.bench().run(&MeasureRecords::new("device", [1, 2, 3], 1)).unwrap();
-    let (signal, frequency) = (&channels[0][0], simulator.reference_frequency());
-    let found = timebase::correct_times(signal, [&channels[1][0], &channels[2][0]], frequency, 3).unwrap();
+    let channels = crate::stored::reloaded(&channels);
+    let [signal, first, second] = [1, 2, 3].map(|number| &channels.channel(number).unwrap()[0]);
+    let frequency = simulator.reference_frequency();
+    let found = timebase::correct_times(signal, [first, second], frequency, 3).unwrap();
+    assert_eq!(channels.retimed(1, [2, 3], frequency, 3).unwrap(), std::slice::from_ref(&found.record));
+    assert_eq!(second.name(), "record 1 of the device on channel 3");
+    assert!(channels.channel(4).unwrap_err().to_string().contains("[1, 2, 3]"));
     let truth = simulator.last_times_s().unwrap();
     let left: Vec<f64> = (0..truth.len()).map(|k| signal.time_s()[k] + found.time_errors_s[k] - truth[k]).collect();
     let mean = left.iter().sum::<f64>() / left.len() as f64;
@@ -36,7 +41,7 @@ fn the_references_give_the_true_sample_times() {
 fn alignment_undoes_the_drift() {
     let simulator = ScopeSimulator::new(6).with_drift(3e-12);
     let drifting = records(&simulator, "device", 8);
-    let spread = |records: &[TimeRecord]| largest(timebase::average(records).unwrap().noise.values());
+    let spread = |records: &[TimeRecord]| largest(timebase::average("noise", records).unwrap().standard().values());
     assert!(spread(&drifting) > 0.01);
     assert!(spread(&timebase::align(&drifting).unwrap().records) < 1e-5);
 }

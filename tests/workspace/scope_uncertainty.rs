@@ -73,14 +73,9 @@ impl Case {
     }
 
     fn correction(&self) -> RecordCorrection {
-        let calibration = ScopeCalibration::solve(
-            &self.known,
-            &self.records[0],
-            &Source::new(),
-            Some(self.reflections[0].clone()),
-            &self.band,
-        )
-        .unwrap();
+        let reference = rfcal::scope::Reference::new(self.known.clone(), self.records[0].clone());
+        let calibration =
+            ScopeCalibration::solve(&reference.with_scope_reflection(self.reflections[0].clone()), self.band).unwrap();
         let stored: ScopeCalibration = serde_json::from_str(&serde_json::to_string(&calibration).unwrap()).unwrap();
         RecordCorrection::new(&stored, Source::new().with_reflection(self.reflections[1].clone()), self.band)
     }

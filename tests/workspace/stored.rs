@@ -43,11 +43,18 @@ fn every_kind_opens_whole() {
     opens_whole::<loadpull::acquire::Tuned>();
     opens_whole::<loadpull::acquire::Found>();
     opens_whole::<lsf::Records>();
+    opens_whole::<lsf::DriveRecords>();
     opens_whole::<lsf::Linearization>();
     opens_whole::<lsf::Model>();
+    opens_whole::<multisource::SourceReadings>();
+    opens_whole::<multisource::MultitoneRecord>();
+    opens_whole::<multisource::PhaseReadings>();
+    opens_whole::<multisource::Verification>();
+    opens_whole::<multisource::AmplifierSweep>();
     opens_whole::<multisource::SourceCalibration>();
     opens_whole::<multisource::BandCalibration>();
     opens_whole::<multisource::MultiportCalibration>();
+    opens_whole::<scope::ScopeRecords>();
     opens_whole::<scope::ScopeCalibration>();
 }
 
@@ -71,6 +78,43 @@ fn changed<T: Storable>(place: &str, value: Value) -> Result<T, String> {
     *file.pointer_mut(&format!("/data/{place}")).unwrap() = value;
     let stored = Stored::parse("c.json", file.to_string().as_bytes(), &Default::default());
     stored.map(|stored| stored.value).map_err(|error| error.to_string())
+}
+
+pub(crate) fn reloaded<T: Storable + Clone>(value: &T) -> T {
+    Stored::parse("raw.json", &Stored::new(value.clone()).to_bytes().unwrap(), &Default::default()).unwrap().value
+}
+
+pub(crate) fn reread(table: &rfcal::files::Csv, columns: &[&str]) -> rfcal::files::Table {
+    rfcal::files::Table::parse("raw.csv", &table.to_bytes().unwrap(), columns, &Default::default()).unwrap()
+}
+
+#[test]
+fn raw_data_of_generators_probes_and_oscilloscopes_are_checked_on_loading() {
+    for (message, phrase) in [
+        (changed::<lsf::DriveRecords>("drives_w", json!([0.1, 0.2])).unwrap_err(), "sets of records"),
+        (changed::<multisource::SourceReadings>("source", json!(0)).unwrap_err(), "from 1"),
+        (changed::<multisource::MultitoneRecord>("measured/carrier_hz", json!(1e9)).unwrap_err(), "carrier"),
+        (changed::<multisource::PhaseReadings>("readings/0/source", json!(1)).unwrap_err(), "a source from 2"),
+        (changed::<multisource::Verification>("predicted_w", json!([])).unwrap_err(), "powers"),
+        (changed::<multisource::AmplifierSweep>("points/0/output_w", json!(-1.0)).unwrap_err(), "output power"),
+        (changed::<scope::ScopeRecords>("channels", json!([1, 1])).unwrap_err(), "different channels"),
+        (changed::<scope::ScopeRecords>("records/1", json!([])).unwrap_err(), "channel 3"),
+    ] {
+        assert!(message.contains("c.json") && message.contains(phrase), "{message}");
+    }
+}
+
+#[test]
+fn an_amplifier_sweep_keeps_its_meaning_in_a_file_and_in_a_table() {
+    use multisource::AmplifierSweep;
+    let stored = AmplifierSweep::load(fixture::<AmplifierSweep>()).unwrap();
+    let read = AmplifierSweep::from_table(&reread(&stored.to_table(), AmplifierSweep::COLUMNS)).unwrap();
+    for sweep in [stored, read] {
+        // Two inputs of 0.1 W give 4.2 W from 8 W. The second point has no DC power.
+        let [first, second] = sweep.points() else { panic!("{sweep:?}") };
+        assert!((first.performance().pae_pct().unwrap() - 50.0).abs() < 1e-9 && second.dc.is_none());
+        assert!((first.drive.delta_phase.radians() + 1.5).abs() < 1e-12);
+    }
 }
 
 #[test]

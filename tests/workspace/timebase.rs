@@ -69,16 +69,16 @@ proptest! {
         let mut noise = normal(seed);
         let drifted = |k: i32| record(256, |t| pulse(t - 0.3 * f64::from(k), 6.0) + 0.01 * noise());
         let records: Vec<_> = (-12..=12).map(drifted).collect();
-        let averaged = average(&align(&records).unwrap().records).unwrap();
-        prop_assert!((rms(averaged.noise.values().iter().copied()) / 0.002 - 1.0).abs() < 0.05);
-        prop_assert!(distance(&averaged.mean, &record(256, |t| pulse(t, 6.0))) < 5.0 * 0.002);
+        let averaged = average("noise", &align(&records).unwrap().records).unwrap();
+        prop_assert!((rms(averaged.standard().values().iter().copied()) / 0.002 - 1.0).abs() < 0.05);
+        prop_assert!(distance(averaged.value(), &record(256, |t| pulse(t, 6.0))) < 5.0 * 0.002);
     }
 
     #[test]
     fn jitter_is_estimated(seed: u64, jitter in 0.3..3.0_f64) {
         let mut noise = normal(seed);
         let jittered = |_| record(256, |t| pulse(t + jitter * noise(), 8.0) + 0.01 * noise());
-        let found = estimate_jitter(&(0..300).map(jittered).collect::<Vec<_>>()).unwrap() / PS;
+        let found = estimate_jitter(&(0..300).map(jittered).collect::<Vec<_>>()).unwrap().value() / PS;
         prop_assert!((found / jitter - 1.0).abs() < 0.05, "{found}");
     }
 
@@ -119,6 +119,30 @@ proptest! {
 }
 
 #[test]
+fn the_jitters_uncertainty_matches_its_scatter() {
+    let mut noise = normal(3);
+    for count in [8, 40] {
+        let estimates = (0..200).map(|_| {
+            let jittered = |_| record(256, |t| pulse(t + 0.7 * noise(), 8.0) + 0.005 * noise());
+            estimate_jitter(&(0..count).map(jittered).collect::<Vec<_>>()).unwrap()
+        });
+        let (errors, stated): (Vec<f64>, Vec<f64>) =
+            estimates.map(|own| (own.value() - 0.7 * PS, own.standard())).unzip();
+        let ratio = rms(stated.into_iter()) / rms(errors.into_iter());
+        assert!((ratio - 1.0).abs() < 0.15, "{count} records: {ratio}");
+    }
+}
+
+#[test]
+fn the_mean_of_the_drift_stays_as_a_shift_in_time() {
+    let records = [-0.5, 0.5].map(|delay| record(256, |t| pulse(t - delay, 6.0)));
+    let budget = align(&records).unwrap().average("pulse").unwrap().budget();
+    // The mean of two delays that are 1 ps apart is uncertain by 0.5 ps.
+    assert_eq!(budget[0].0, "pulse drift");
+    assert!(distance(&budget[0].1, &record(256, |t| 0.5 * (t - 120.0).abs() / 36.0 * pulse(t, 6.0))) < 1e-8);
+}
+
+#[test]
 fn bad_input_is_named() {
     #[track_caller]
     fn refused(result: rfcal::scope::Result<impl Debug>, words: &str) {
@@ -139,7 +163,7 @@ fn bad_input_is_named() {
     refused(align(&[]), "0 record");
     refused(align(&hiss), "no signal in common");
     refused(align(&[cosine.clone(), flat.clone()]), "no signal in common");
-    refused(average(&[flat.clone(), TimeRecord::new(0.0, PS, vec![0.0; 500]).unwrap()]), "record 2");
+    refused(average("noise", &[flat.clone(), TimeRecord::new(0.0, PS, vec![0.0; 500]).unwrap()]), "record 2");
     refused(estimate_jitter(&hiss), "without an edge");
     refused(remove_jitter(&flat, 10.0 * PS, Frequency::from_ghz(500.0)), "lower band limit");
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use rfcal_core::TimeRecord;
-use rfcal_core::files::{Csv, ReadOptions, RecordOptions};
+use rfcal_core::files::{ReadOptions, RecordOptions};
 
 use crate::output::Report;
 use crate::repeats::{RepeatChoice, read_touchstone};
@@ -51,10 +51,7 @@ fn record(arguments: &Arguments, name: &str) -> Result<Report> {
     let record = TimeRecord::read_with(&arguments.input, &ReadOptions::default(), &options)?;
     let mut report = Report::default();
     report.say(format!("{} samples, {:.4e} s apart", record.samples(), record.step_s()));
-    report.table(
-        name,
-        &Csv::new().real("time_s", record.time_s().iter().copied()).real("value", record.values().iter().copied()),
-    )?;
+    report.table(name, &record.to_table())?;
     Ok(report)
 }
 

@@ -6,17 +6,15 @@ use anyhow::{Context, Result};
 use rfcal_core::files::Csv;
 use rfcal_core::{Complex64, Frequency, PortWaves};
 use rfcal_lsf::{Alignment, Circuit, Fit, Fitted, Linearization, Prediction, Records, Tone};
-use rfcal_plot::{Chart, Figure};
+
 use serde::Deserialize;
 
+use super::lsf_figures::{against_drive, against_probe, tone_columns, trajectories};
 use crate::inputs::Inputs;
 use crate::job::{self, refuse_unused, required};
 use crate::mechanism::MechanismKeys;
 use crate::output::Report;
 use crate::spread::{self, MonteCarloKeys, Propagation, Solved};
-
-/// More panels than this make no figure.
-const MOST_PANELS: usize = 12;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,6 +25,10 @@ struct Job {
     align_second: Option<ToneKeys>,
     probed: Option<Vec<ToneKeys>>,
     embed: Option<String>,
+    #[serde(default)]
+    other_drives: Vec<String>,
+    #[serde(default)]
+    other_probes: Vec<String>,
     #[serde(default)]
     mechanism: Vec<MechanismKeys>,
     monte_carlo: Option<MonteCarloKeys>,
@@ -53,12 +55,7 @@ impl Job {
         Some(self.align_second.map_or(alignment, |second| alignment.with_second(second.tone())))
     }
 
-    fn records(&self, inputs: &Inputs) -> Result<Records> {
-        let name = required(&self.records, "records", "a job without a stored linearization")?;
-        inputs.table(name, "records", Records::COLUMNS, Records::from_table)
-    }
-
-    fn fit(&self, inputs: &Inputs) -> Result<Fitted> {
+    fn fit(&self, name: &str, inputs: &Inputs) -> Result<Fitted> {
         refuse_unused(
             "a job without `align`",
             &[("align_second", self.align_second.is_some() && self.align.is_none())],
@@ -67,17 +64,46 @@ impl Job {
         if let Some(probed) = &self.probed {
             fit = fit.probed(probed.iter().map(|keys| keys.tone()));
         }
-        fit.solve(&self.records(inputs)?)
-            .with_context(|| format!("fitting {}", self.records.as_deref().unwrap_or_default()))
+        fit.solve(&records(name, inputs)?).with_context(|| format!("fitting {name}"))
+    }
+
+    /// The paper's figures 3 and 4, from the job's further records.
+    fn compare(&self, fitted: &Fitted, inputs: &Inputs, report: &mut Report) -> Result<()> {
+        if !self.other_drives.is_empty() {
+            let drive = self.align.context("`other_drives` needs `align`, which names the drive")?.tone();
+            let mut levels = vec![fitted.linearization.clone()];
+            for name in &self.other_drives {
+                let other = self.fit(name, inputs)?;
+                report.warn(&other.warnings);
+                levels.push(other.linearization);
+            }
+            against_drive(report, &levels, drive)?;
+        }
+        if !self.other_probes.is_empty() {
+            let mut sets = vec![fitted.records().clone()];
+            for name in &self.other_probes {
+                let other = records(name, inputs)?;
+                let aligned = self.alignment().map(|alignment| other.aligned(alignment)).transpose();
+                sets.push(aligned.with_context(|| format!("aligning {name}"))?.unwrap_or(other));
+            }
+            against_probe(report, &fitted.linearization, &sets).context("comparing `other_probes` with the fit")?;
+        }
+        Ok(())
     }
 
     /// The linearization, and its fit unless it was stored.
     fn solve(&self, inputs: &Inputs) -> Result<Solved<Linearization, Option<Fitted>>> {
         let Some(stored) = &self.calibration else {
-            return self.fit(inputs).map(|fitted| Solved(fitted.linearization.clone(), Some(fitted)));
+            let name = required(&self.records, "records", "a job without a stored linearization")?;
+            return self.fit(name, inputs).map(|fitted| Solved(fitted.linearization.clone(), Some(fitted)));
         };
-        let unused =
-            [("records", self.records.is_some()), ("align", self.align.is_some()), ("probed", self.probed.is_some())];
+        let unused = [
+            ("records", self.records.is_some()),
+            ("align", self.align.is_some()),
+            ("probed", self.probed.is_some()),
+            ("other_drives", !self.other_drives.is_empty()),
+            ("other_probes", !self.other_probes.is_empty()),
+        ];
         refuse_unused("a job with a stored linearization", &unused)?;
         Ok(Solved(inputs.stored(stored)?, None))
     }
@@ -89,10 +115,8 @@ impl Job {
     }
 }
 
-fn tone_columns(table: Csv, prefix: &str, tones: impl Iterator<Item = Tone> + Clone) -> Csv {
-    table
-        .index(&format!("{prefix}port"), tones.clone().map(|tone| tone.port))
-        .real(&format!("{prefix}frequency_hz"), tones.map(|tone| tone.frequency.hz()))
+fn records(name: &str, inputs: &Inputs) -> Result<Records> {
+    inputs.table(name, "records", Records::COLUMNS, Records::from_table)
 }
 
 fn wave_columns(table: Csv, prefix: &str, waves: impl Iterator<Item = PortWaves>) -> Csv {
@@ -116,28 +140,6 @@ fn entry_columns(table: Csv, prefix: &str, linearization: &Linearization) -> Csv
         .complex(&format!("{prefix}s_prime"), s_prime.transpose().entries().to_vec())
 }
 
-/// The paper's figure 2: each output that answers a probed input of its own, with the fit.
-fn trajectories(linearization: &Linearization, records: &Records) -> Result<Figure> {
-    let mut figure = Figure::new("Outputs and their fit").columns(3);
-    for tone in linearization.inputs().take(MOST_PANELS) {
-        let centre = linearization.operating_point(tone)?;
-        let chart = Chart::new(format!("b − B0 at {tone}")).x_axis("Real", "√W").y_axis("Imaginary", "√W").equal_axes();
-        let parts = |waves: &[Complex64]| -> (Vec<f64>, Vec<f64>) {
-            waves.iter().map(|b| b - centre.b).map(|b| (b.re, b.im)).unzip()
-        };
-        let probe = records.incident(tone)?.iter().map(|a| (a - centre.a).norm()).sum::<f64>() / records.count() as f64;
-        let (measured, fitted) =
-            (parts(records.outgoing(tone)?), parts(&linearization.trajectory(tone, tone, probe, 90)?));
-        figure = figure.panel(
-            chart
-                .points("records", measured.0, measured.1)
-                .line("fit, for this input's probe alone", fitted.0, fitted.1)
-                .arrow_heads(),
-        );
-    }
-    Ok(figure)
-}
-
 pub(crate) fn run(path: &Path) -> Result<Report> {
     let job: Job = job::read(path)?;
     let inputs = Inputs::new(path, &job.mechanism);
@@ -151,22 +153,21 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
         entry_columns(tone_columns(table, "in_", entries(linearization).map(|entry| entry.1)), "", linearization);
 
     if let Some(fitted) = fitted {
-        let records = job.records(&inputs)?;
         let worst = fitted.residual.iter().copied().fold(0.0, f64::max);
         report.say(format!(
             "fitted {} records: conditioning {:.1}, worst residual {worst:.2e} √W",
-            records.count(),
+            fitted.records().count(),
             fitted.conditioning
         ));
         report.warn(&fitted.warnings);
         let errors = entries(linearization).map(|(output, input)| fitted.standard_error(output, input));
         table = table.optional_real("standard_error", errors.collect::<Result<Vec<_>, _>>()?);
-        point = point.real("residual", fitted.residual);
+        point = point.real("residual", fitted.residual.iter().copied());
         if let (None, Ok(error)) = (job.align, linearization.time_invariance_error()) {
             report.say(format!("time invariance holds to {error:.1e}"));
         }
-        let records = job.alignment().map(|alignment| records.aligned(alignment)).transpose()?.unwrap_or(records);
-        report.file("trajectories.svg", trajectories(linearization, &records)?.to_svg());
+        report.file("trajectories.svg", trajectories(&fitted)?.to_svg());
+        job.compare(&fitted, &inputs, &mut report)?;
         report.calibration(uncertain.clone().into(), &job.notes)?;
     }
     let embedded = job.embedded(linearization, &inputs)?;

@@ -6,6 +6,7 @@ pub(crate) mod drive_levels;
 mod load_report;
 pub(crate) mod loadpull;
 pub(crate) mod lsf;
+mod lsf_figures;
 mod meter;
 pub(crate) mod multisource;
 pub(crate) mod scope;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use rfcal_core::files::Csv;
-use rfcal_multisource::{Combiner, MultiportCalibration, PhaseReading, SourceGain};
+use rfcal_multisource::{Combiner, MultiportCalibration, PhaseReadings, SourceGain};
 use rfcal_plot::{Chart, Figure};
 use serde::Deserialize;
 
@@ -39,7 +39,7 @@ impl Job {
             combiner = combiner
                 .with_terminations(&names.iter().map(|name| inputs.network(name)).collect::<Result<Vec<_>>>()?)?;
         }
-        let readings = inputs.table(&self.readings, "readings", PhaseReading::COLUMNS, PhaseReading::from_table)?;
+        let readings = inputs.table(&self.readings, "readings", PhaseReadings::COLUMNS, PhaseReadings::from_table)?;
         Ok(rfcal_multisource::MultiportCalibration::solve(&combiner, &readings)?)
     }
 }
@@ -54,8 +54,8 @@ fn plot(gains: &[SourceGain]) -> Figure {
     };
     Figure::new("Gains against source 1")
         .columns(3)
-        .panel(chart("Magnitude", "dB", |entry| 20.0 * entry.gain.norm().log10()))
-        .panel(chart("Phase", "°", |entry| entry.gain.arg().to_degrees()))
+        .panel(chart("Magnitude", "dB", SourceGain::gain_db))
+        .panel(chart("Phase", "°", |entry| entry.phase().degrees()))
         .panel(chart("Residual", "%", |entry| 100.0 * entry.residual))
 }
 
@@ -71,7 +71,8 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
         .index("source", gains.iter().map(|entry| entry.source))
         .complex("gain", gains.iter().map(|entry| entry.gain))
         .real("residual", gains.iter().map(|entry| entry.residual))
-        .real("consistency", gains.iter().map(|entry| entry.consistency));
+        .real("consistency", gains.iter().map(|entry| entry.consistency))
+        .optional_real("standard_error", gains.iter().map(|entry| entry.standard_error));
 
     let spread =
         Propagation::new(job.monte_carlo).after(&inputs, &mut report, &uncertain, solve, |own, _| Ok(own.clone()))?;

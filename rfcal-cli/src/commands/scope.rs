@@ -4,10 +4,12 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use rfcal_core::files::{Csv, Stored, Table};
-use rfcal_core::uncertainty::{Polar, Uncertain};
+use rfcal_core::uncertainty::Uncertain;
 use rfcal_core::{Frequency, Network, TimeRecord, Trace};
-use rfcal_plot::{Chart, Figure};
-use rfcal_scope::{Band, Corrected, PulseParameters, RecordCorrection, ScopeCalibration, Source, bandwidth_3db};
+use rfcal_plot::Chart;
+use rfcal_scope::{
+    Band, Corrected, PulseParameters, RecordCorrection, Reference, ScopeCalibration, Source, bandwidth_3db,
+};
 use serde::Deserialize;
 
 use super::scope_records::RecordKeys;
@@ -86,19 +88,16 @@ impl SourceKeys {
         let reference = |name: &str| inputs.record(name, None, self.step_s);
         let prepare = |at: &rfcal_core::uncertainty::Draw| {
             let records = records.iter().map(|record| at.get(record).into_owned()).collect();
-            self.timebase.prepare(records, &|name| {
+            self.timebase.prepare(records, label, self.noise, &|name| {
                 reference(name).map(|record: Uncertain<TimeRecord>| at.get(&record).into_owned())
             })
         };
         let prepared = prepare(&rfcal_core::uncertainty::Draw::nominal())?;
         prepared.summary.into_iter().for_each(|line| report.say(line));
-        let record = rfcal_core::uncertainty::propagate(|at| prepare(at).map(|prepared| prepared.record))?;
-        let record = match (self.noise, prepared.noise) {
-            (Some(sigma), _) => record.with_noise(label, sigma / (names.len() as f64).sqrt())?,
-            (None, Some(scatter)) => record.with_independent(label, &scatter)?,
-            (None, None) => record,
-        };
-        let mut source = Source::new().with_jitter(prepared.jitter_s.unwrap_or_default());
+        // The files' own mechanisms go through the same steps, and join the noise and the drift.
+        let record = rfcal_core::uncertainty::propagate(|at| prepare(at).map(|own| own.record.into_parts().0))?;
+        let record = record.with(prepared.record.into_parts().1)?;
+        let mut source = prepared.jitter_s.map_or_else(Source::new, |own| Source::new().with_jitter(inputs.drawn(own)));
         if let Some(reflection) = network(&self.reflection, inputs)? {
             source = source.with_reflection(reflection);
         }
@@ -151,7 +150,9 @@ impl Job {
                         table.trace("spectrum").map(Uncertain::from)
                     })?;
                 let (record, source) = reference.read(RESPONSE, inputs, report)?;
-                Ok(ScopeCalibration::solve(&spectrum, &record, &source, reflection, &self.band()?)?)
+                let reference = Reference::new(spectrum, record).with_source(source);
+                let reference = reflection.into_iter().fold(reference, Reference::with_scope_reflection);
+                Ok(ScopeCalibration::solve(&reference, self.band()?)?)
             }
             _ => bail!("the job needs exactly one of `[scope] response`, `[reference]` and a stored `calibration`"),
         }
@@ -164,27 +165,12 @@ fn show(name: &str, value: &Uncertain<f64>, unit: &str) -> String {
 
 fn add_response(report: &mut Report, response: &Uncertain<Trace>) -> Result<()> {
     let polar = response.polar()?;
-    let (value, standard): (&Polar, Polar) = (polar.value(), polar.standard());
-    let hz = || value.grid().hz().iter().copied();
-    let table = Csv::new()
-        .real("frequency_hz", hz())
-        .real("magnitude", value.magnitude().to_vec())
-        .real("phase_rad", value.phase_rad().to_vec())
-        .real("u_magnitude", standard.magnitude().to_vec())
-        .real("u_phase_rad", standard.phase_rad().to_vec());
-    let chart = |title: &str, unit: &str, scale: f64, pick: fn(&Polar) -> &[f64]| {
-        let (values, widths) = (pick(value).iter().map(|x| x * scale), pick(&standard).iter().map(|u| 2.0 * u * scale));
-        Chart::new(title).x_axis("Frequency", "Hz").y_axis(title, unit).band("with ±2u", hz(), values, widths)
-    };
-    let figure = Figure::new("The oscilloscope's response")
-        .panel(chart("Magnitude", "", 1.0, Polar::magnitude))
-        .panel(chart("Phase", "°", 1f64.to_degrees(), Polar::phase_rad));
-    report.file("response.svg", figure.to_svg());
+    report.file("response.svg", rfcal_plot::response("The oscilloscope's response", &polar).to_svg());
     // A response that is no low-pass has no bandwidth, and is none the worse for it.
     if let Ok(Some(bandwidth)) = bandwidth_3db(response) {
         report.say(show("3 dB bandwidth", &bandwidth, "Hz"));
     }
-    report.table("response.csv", &table)
+    report.table("response.csv", &polar.to_table())
 }
 
 fn add_waveform(
@@ -195,7 +181,7 @@ fn add_waveform(
     let spread = drawn.unwrap_or_else(|| Spread { standard: waveform.standard(), interval: None, budget: Vec::new() });
     let (value, standard) = (waveform.value(), &spread.standard);
     let times = || value.time_s().iter().copied();
-    let table = Csv::new().real("time_s", times()).real("value", value.values().to_vec());
+    let table = value.to_table();
     report.table(
         "waveform.csv",
         &spread::columns(table, Some(&spread), |table, prefix, own| {

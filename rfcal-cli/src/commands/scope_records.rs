@@ -1,8 +1,9 @@
 //! The `timebase` table of a scope job: from several records to one.
 
 use anyhow::{Context, Result, bail, ensure};
+use rfcal_core::uncertainty::Uncertain;
 use rfcal_core::{Error, Frequency, TimeRecord};
-use rfcal_scope::timebase::{align, average, correct_times, estimate_jitter};
+use rfcal_scope::timebase::{align, average, average_with_noise, correct_times, estimate_jitter};
 use serde::Deserialize;
 
 /// The time-base steps. Without any, the records are only averaged.
@@ -27,48 +28,53 @@ enum Jitter {
 /// One record, ready to be corrected.
 #[derive(Debug)]
 pub(crate) struct Prepared {
-    pub(crate) record: TimeRecord,
-    /// The standard uncertainty of each sample, if there were several records.
-    pub(crate) noise: Option<TimeRecord>,
+    /// With its noise and drift.
+    pub(crate) record: Uncertain<TimeRecord>,
     /// The jitter that is still in the record.
-    pub(crate) jitter_s: Option<f64>,
+    pub(crate) jitter_s: Option<Uncertain<f64>>,
     pub(crate) summary: Vec<String>,
 }
 
 impl RecordKeys {
     /// Corrects the times, aligns and averages. `read` loads a reference by the name that the job gives it.
+    /// The noise, as it is stated or else as the records scatter, becomes the mechanism `label`.
     pub(crate) fn prepare(
         &self,
         records: Vec<TimeRecord>,
+        label: &str,
+        noise: Option<f64>,
         read: &dyn Fn(&str) -> Result<TimeRecord>,
     ) -> Result<Prepared> {
         let mut summary = Vec::new();
         let mut records = self.retime(records, read, &mut summary)?;
+        let mut drift = None;
         if self.align {
             ensure!(records.len() > 1, "timebase.align needs at least two records");
             let aligned = align(&records)?;
             let largest = aligned.delays_s.iter().fold(0.0, |largest, delay| delay.abs().max(largest));
             summary.push(format!("aligned the records, moving them by up to {largest:.3e} s"));
+            drift = Some(aligned.drift("drift")?);
             records = aligned.records;
         }
         let jitter_s = match &self.jitter_s {
             None => None,
-            Some(Jitter::Seconds(seconds)) => Some(Error::require_non_negative("timebase.jitter_s", *seconds)?),
+            Some(Jitter::Seconds(seconds)) => Some(Error::require_non_negative("timebase.jitter_s", *seconds)?.into()),
             Some(Jitter::Word(word)) if word == "estimate" => {
                 let seconds = estimate_jitter(&records).context("timebase.jitter_s")?;
-                summary.push(format!("estimated the jitter as {seconds:.3e} s"));
+                summary.push(format!("estimated the jitter as {:.3e} ± {:.1e} s", seconds.value(), seconds.standard()));
                 Some(seconds)
             }
             Some(Jitter::Word(word)) => {
                 bail!("timebase.jitter_s is {word:?}; give a number of seconds, or \"estimate\"")
             }
         };
-        if let [record] = &records[..] {
-            return Ok(Prepared { record: record.clone(), noise: None, jitter_s, summary });
-        }
-        let averaged = average(&records)?;
-        summary.push(format!("averaged {} records", records.len()));
-        Ok(Prepared { record: averaged.mean, noise: Some(averaged.noise), jitter_s, summary })
+        let record = match (noise, &records[..]) {
+            (Some(noise), _) => average_with_noise(label, &records, noise)?,
+            (None, [only]) => only.clone().into(),
+            (None, _) => average(label, &records)?,
+        };
+        summary.extend((records.len() > 1).then(|| format!("averaged {} records", records.len())));
+        Ok(Prepared { record: record.with(drift)?, jitter_s, summary })
     }
 
     fn retime(

@@ -45,3 +45,21 @@ fn bad_input_says_where_and_what_to_do() {
         .write("photodiode_moved.csv", moved.trim_end().rsplit_once('\n').unwrap().0)
         .refuses(&["photodiode level", "shape"]);
 }
+
+#[test]
+fn estimated_jitter_and_drift_join_the_budget() {
+    let sample = Sample::new("scope");
+    let (times, volts) = (sample.column("device_raw.csv", "time_s"), sample.column("device_raw.csv", "value"));
+    // Each sample is taken a fifth of a step early or late, in turns.
+    for (name, turn) in [("early.csv", 0), ("late.csv", 1)] {
+        let row = |k: usize| {
+            let slope = (volts[(k + 1).min(volts.len() - 1)] - volts[k.saturating_sub(1)]) / 2.0;
+            format!("{},{}\n", times[k], volts[k] + if k % 2 == turn { 0.2 * slope } else { -0.2 * slope })
+        };
+        sample.write(name, (0..volts.len()).map(row).fold("time_s,value\n".to_owned(), |text, row| text + &row));
+    }
+    let several = "measured = ['early.csv', 'late.csv']\ntimebase = { align = true, jitter_s = 'estimate' }\n#";
+    sample.edit("job.toml", "measured = \"device_raw.csv\"", several).run("out");
+    assert!(sample.column("out/budget.csv", "jitter").iter().any(|&u| u > 0.0));
+    assert_eq!(sample.column("out/budget.csv", "drift").len(), volts.len());
+}

@@ -47,6 +47,13 @@ pub struct Contour {
     pub points: Vec<[f64; 2]>,
 }
 
+impl Contour {
+    /// From a value and its line.
+    pub fn new(level: f64, points: Vec<[f64; 2]>) -> Self {
+        Self { level, points }
+    }
+}
+
 impl From<Contour> for (f64, Vec<[f64; 2]>) {
     fn from(contour: Contour) -> Self {
         (contour.level, contour.points)

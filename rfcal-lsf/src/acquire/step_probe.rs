@@ -4,7 +4,7 @@ use rfcal_core::bench::{Procedure, Session};
 use rfcal_core::{Error as CoreError, Power, WaveCorrection, Waves};
 
 use super::plan::{Plan, Probe};
-use crate::{Error, Records, Result, Tone};
+use crate::{DriveRecords, Error, Records, Result, Tone};
 
 /// Drives port 1 at the calibration's first frequency, and steps each probe in turn round its phases.
 ///
@@ -100,7 +100,7 @@ impl StepProbeAtDrives {
 
 impl Procedure for StepProbeAtDrives {
     type Point = Waves;
-    type Output = Vec<Records>;
+    type Output = DriveRecords;
     type Error = Error;
 
     fn title(&self) -> &str {
@@ -117,8 +117,9 @@ impl Procedure for StepProbeAtDrives {
         self.plan.measure(session, drive, measured.len() % steps)
     }
 
-    fn finish(&self, measured: &[Waves]) -> Result<Vec<Records>> {
+    fn finish(&self, measured: &[Waves]) -> Result<DriveRecords> {
         let levels = self.drives.iter().zip(measured.chunks(self.steps()?));
-        levels.map(|(&drive, measured)| self.plan.records(drive, measured)).collect()
+        let levels = levels.map(|(&drive, measured)| Ok((drive, self.plan.records(drive, measured)?)));
+        DriveRecords::new(levels.collect::<Result<Vec<_>>>()?)
     }
 }

@@ -3,14 +3,14 @@
 mod multitone;
 mod phases;
 mod source;
+mod sweep_amplifier;
 mod verify;
 
 pub use multitone::MeasureMultitone;
 pub use phases::MeasurePhases;
-pub use rfcal_core::instrument::{CoherentSource, DcSupply, Instrument, Operator, PowerMeter, SignalSource};
+pub use rfcal_core::instrument::{
+    CoherentSource, DcSupply, Instrument, ModulatedSource, Operator, PowerMeter, SignalAnalyzer, SignalSource,
+};
 pub use source::MeasureSource;
-pub use verify::VerifyPhases;
-
-mod sweep_amplifier;
-
 pub use sweep_amplifier::{SweepAmplifier, drive_grid};
+pub use verify::VerifyPhases;

@@ -5,7 +5,7 @@ use rfcal_core::instrument::Connection;
 use rfcal_core::{Angle, Complex64, Error as CoreError, Frequency, Grid, MeterReading, Network, Power, Trace};
 
 use crate::multi_source::reference_gain_at;
-use crate::{Error, PhaseReading, Result};
+use crate::{Error, PhaseReading, PhaseReadings, Result};
 
 /// The power that arrives at the sensor. A meter that shows absorbed power needs the sensor's reflection.
 pub(super) fn read_incident(
@@ -49,7 +49,7 @@ impl MeasurePhases {
 
 impl Procedure for MeasurePhases {
     type Point = Vec<PhaseReading>;
-    type Output = Vec<PhaseReading>;
+    type Output = PhaseReadings;
     type Error = Error;
 
     fn title(&self) -> &str {
@@ -91,7 +91,7 @@ impl Procedure for MeasurePhases {
         Ok(Some(readings))
     }
 
-    fn finish(&self, measured: &[Self::Point]) -> Result<Vec<PhaseReading>> {
-        Ok(measured.concat())
+    fn finish(&self, measured: &[Self::Point]) -> Result<PhaseReadings> {
+        PhaseReadings::new(measured.concat())
     }
 }

@@ -1,31 +1,38 @@
-//! The power readings of the reference generator.
+//! The power readings of one generator.
 
 use rfcal_core::bench::{Procedure, Session};
 use rfcal_core::instrument::Connection;
 use rfcal_core::{Angle, Complex64, Grid, MeterReading, Power};
 
-use crate::{Error, Result, SourceReading};
+use crate::{Error, Result, SourceReading, SourceReadings};
 
-/// Steps generator 1 through levels at each frequency, for [`SourceCalibration`](crate::SourceCalibration).
+/// Steps a generator through levels at each frequency, for [`SourceCalibration`](crate::SourceCalibration).
 ///
-/// It reads the power meter at the reference plane, and the coupler's if the bench has one. Both sensors
-/// are taken to be matched.
+/// It reads the power meter at the reference plane, and for generator 1 the coupler's if the bench has one.
+/// Both sensors are taken to be matched.
 #[derive(Clone, Debug)]
 pub struct MeasureSource {
     grid: Grid,
     levels: Vec<Power>,
+    source: usize,
 }
 
 impl MeasureSource {
     /// Plans these power settings at each frequency. Two or more must span the range that will be used.
     pub fn new(grid: &Grid, levels: impl IntoIterator<Item = Power>) -> Self {
-        Self { grid: grid.clone(), levels: levels.into_iter().collect() }
+        Self { grid: grid.clone(), levels: levels.into_iter().collect(), source: 1 }
+    }
+
+    /// Sets the generator's number. The default is 1.
+    #[must_use]
+    pub fn with_source(self, source: usize) -> Self {
+        Self { source, ..self }
     }
 }
 
 impl Procedure for MeasureSource {
     type Point = SourceReading;
-    type Output = Vec<SourceReading>;
+    type Output = SourceReadings;
     type Error = Error;
 
     fn title(&self) -> &str {
@@ -42,19 +49,23 @@ impl Procedure for MeasureSource {
             return Ok(None);
         }
         let (frequency, command) = (self.grid.at(done / levels), self.levels[done % levels]);
-        session.connect(&Connection::SensorAtGenerator(1))?;
-        session.generate(1, frequency, command, Angle::ZERO)?;
+        if !(1..=session.generators().max(1)).contains(&self.source) {
+            let expected = format!("1 to {}", session.generators());
+            return Err(rfcal_core::Error::invalid("the source to measure", self.source, expected).into());
+        }
+        session.connect(&Connection::SensorAtGenerator(self.source))?;
+        session.generate(self.source, frequency, command, Angle::ZERO)?;
         let matched = |reading: MeterReading| reading.incident(Complex64::ZERO);
         let available = matched(session.read_power(frequency)?)?;
-        let coupler = session.read_coupler(frequency)?.map(matched).transpose()?;
+        let coupler = if self.source == 1 { session.read_coupler(frequency)?.map(matched).transpose()? } else { None };
         // The next frequency must not start at this one's highest level.
         if (done + 1) % levels == 0 {
-            session.stop_generator(1)?;
+            session.stop_generator(self.source)?;
         }
         Ok(Some(SourceReading { frequency, command, available, coupler }))
     }
 
-    fn finish(&self, measured: &[SourceReading]) -> Result<Vec<SourceReading>> {
-        Ok(measured.to_vec())
+    fn finish(&self, measured: &[SourceReading]) -> Result<SourceReadings> {
+        SourceReadings::new(self.source, measured.iter().copied())
     }
 }

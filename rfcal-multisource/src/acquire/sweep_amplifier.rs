@@ -22,26 +22,27 @@ pub fn drive_grid(
 
 /// Reads the power meter and the drain supplies at each drive. The load is taken to be matched.
 #[derive(Clone, Debug)]
-pub struct SweepAmplifier<'a> {
-    source: &'a MultiSource,
+pub struct SweepAmplifier {
+    source: MultiSource,
     frequency: Frequency,
     drives: Vec<Drive>,
     output_loss_db: f64,
 }
 
-impl<'a> SweepAmplifier<'a> {
+impl SweepAmplifier {
     /// A sweep of `drives` in their order, with the power meter directly at the output.
-    pub fn new(source: &'a MultiSource, frequency: Frequency, drives: impl IntoIterator<Item = Drive>) -> Self {
-        Self { source, frequency, drives: drives.into_iter().collect(), output_loss_db: 0.0 }
+    pub fn new(source: &MultiSource, frequency: Frequency, drives: impl IntoIterator<Item = Drive>) -> Self {
+        Self { source: source.clone(), frequency, drives: drives.into_iter().collect(), output_loss_db: 0.0 }
     }
 
     /// Sets the loss between the amplifier and the power meter. The run refuses a negative one.
+    #[must_use]
     pub fn with_output_loss_db(self, output_loss_db: f64) -> Self {
         Self { output_loss_db, ..self }
     }
 }
 
-impl Procedure for SweepAmplifier<'_> {
+impl Procedure for SweepAmplifier {
     type Point = AmplifierPoint;
     type Output = AmplifierSweep;
     type Error = Error;

@@ -20,17 +20,35 @@ pub struct VerifyPhases {
 }
 
 impl VerifyPhases {
-    /// Both sources deliver `level`. It passes if [`Verification::worst_error_db`] stays within `limit_db`.
-    pub fn new(
-        sources: &MultiSource,
-        combiner: &Combiner,
-        frequency: Frequency,
-        source: usize,
-        level: Power,
-        phases: usize,
-        limit_db: f64,
-    ) -> Self {
-        Self { sources: sources.clone(), combiner: combiner.clone(), frequency, source, level, phases, limit_db }
+    /// Both sources deliver `level`. Unless set otherwise, source 2 goes round 12 phases, and the limit is 0.1 dB.
+    pub fn new(sources: &MultiSource, combiner: &Combiner, frequency: Frequency, level: Power) -> Self {
+        Self {
+            sources: sources.clone(),
+            combiner: combiner.clone(),
+            frequency,
+            source: 2,
+            level,
+            phases: 12,
+            limit_db: 0.1,
+        }
+    }
+
+    /// Sets the number of the source that goes round.
+    #[must_use]
+    pub fn with_source(self, source: usize) -> Self {
+        Self { source, ..self }
+    }
+
+    /// Sets the number of evenly spaced phases, three or more.
+    #[must_use]
+    pub fn with_phases(self, phases: usize) -> Self {
+        Self { phases, ..self }
+    }
+
+    /// Sets the largest [`Verification::worst_error_db`] that passes.
+    #[must_use]
+    pub fn with_limit_db(self, limit_db: f64) -> Self {
+        Self { limit_db, ..self }
     }
 }
 
@@ -57,6 +75,7 @@ impl Procedure for VerifyPhases {
             )
             .into());
         }
+        CoreError::require_positive("the verification's limit in dB", self.limit_db)?;
         let mut waves = vec![Complex64::ZERO; self.source];
         (waves[0], waves[self.source - 1]) =
             (self.level.wave_amplitude().into(), phase.phasor(self.level.wave_amplitude()));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rfcal_core::contour::Surface;
+use rfcal_core::contour::{Contour, Surface};
 use rfcal_core::{Angle, Error, Performance, Power};
 
 use super::{AmplifierSweep, SAME, phase_key, setting_key};
@@ -106,14 +106,14 @@ impl ControlMap {
         self.surface.levels(count)
     }
 
-    /// Each contour's level, and its line as `[Δφ in degrees, ΔP in decibels]`.
+    /// The contours at these levels, with their points as `[Δφ in degrees, ΔP in decibels]`.
     ///
     /// A periodic map is cut at ±180°. A part of a turn stays in one piece, and may pass ±180°.
-    pub fn contours(&self, levels: &[f64]) -> Vec<(f64, Vec<[f64; 2]>)> {
+    pub fn contours(&self, levels: &[f64]) -> Vec<Contour> {
         let turn = [-180.0, 180.0].map(|half| self.centre.degrees() + half);
         let pieces = self.surface.contours(levels).into_iter().flat_map(|contour| {
             let line: Vec<_> = contour.points.iter().map(|[x, y]| [x * self.steps[0], y * self.steps[1]]).collect();
-            clip(&line, turn).into_iter().map(move |piece| (contour.level, piece))
+            clip(&line, turn).into_iter().map(move |piece| Contour::new(contour.level, piece))
         });
         pieces.collect()
     }

@@ -4,9 +4,13 @@ mod law;
 mod map;
 mod power_curve;
 
-use rfcal_core::{Error, Frequency, Performance, Power};
+use std::path::Path;
+
+use rfcal_core::files::{Csv, Storable, Table};
+use rfcal_core::{Angle, Error, Frequency, Performance, Power};
 use serde::{Deserialize, Serialize};
 
+use crate::source_readings::optional_powers;
 use crate::{Drive, Result};
 pub use law::{ControlLaw, Efficiency};
 pub use map::{ControlMap, DriveOptimum};
@@ -16,13 +20,16 @@ const SAME: f64 = 1e-6;
 
 /// What an amplifier does with one drive, as measured or as a [`ControlLaw`] promises.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct AmplifierPoint {
     /// The drive at the two inputs.
     pub drive: Drive,
     /// The power delivered to the load.
+    #[serde(rename = "output_w")]
     pub output: Power,
     /// The DC power into all drains together, if it was measured.
+    #[serde(rename = "dc_w")]
     pub dc: Option<Power>,
 }
 
@@ -39,33 +46,78 @@ impl AmplifierPoint {
 }
 
 /// An amplifier measured at one frequency over input power, ΔP and Δφ.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Unchecked")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct AmplifierSweep {
+    #[serde(rename = "frequency_hz")]
     frequency: Frequency,
     points: Vec<AmplifierPoint>,
 }
 
-#[derive(Deserialize)]
-struct Unchecked {
+rfcal_core::deserialize_validated!(AmplifierSweep {
+    #[serde(rename = "frequency_hz")]
     frequency: Frequency,
     points: Vec<AmplifierPoint>,
-}
+});
 
-impl TryFrom<Unchecked> for AmplifierSweep {
-    type Error = crate::Error;
-
-    fn try_from(sweep: Unchecked) -> Result<Self> {
-        Self::new(sweep.frequency, sweep.points)
-    }
+impl Storable for AmplifierSweep {
+    const KIND: &'static str = "amplifier-sweep";
 }
 
 impl AmplifierSweep {
+    /// The columns of [`AmplifierSweep::from_table`]. `input_dbm` is available at input 1, and `dc_dbm` is optional.
+    pub const COLUMNS: &[&str] = &["frequency_hz", "input_dbm", "delta_db", "delta_phase_deg", "output_dbm", "dc_dbm"];
+
     /// From points in any order.
     ///
     /// # Errors
     /// If there are none, a number is not finite, an output is negative, or a drive or the frequency is not positive.
     pub fn new(frequency: Frequency, points: Vec<AmplifierPoint>) -> Result<Self> {
+        let sweep = Self { frequency, points };
+        sweep.validate().map(|()| sweep)
+    }
+
+    /// Reads a table of [`AmplifierSweep::COLUMNS`].
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as [`AmplifierSweep::from_table`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_table(&Table::read(path, Self::COLUMNS)?)
+    }
+
+    /// A point for each row of a table of [`AmplifierSweep::COLUMNS`].
+    ///
+    /// # Errors
+    /// If a column or a cell is missing, the frequency changes, or as [`AmplifierSweep::new`].
+    pub fn from_table(table: &Table) -> Result<Self> {
+        let hz = table.real("frequency_hz")?;
+        let frequency = Frequency::from_hz(hz[0]);
+        if let Some(row) = hz.iter().position(|&hz| !frequency.matches(Frequency::from_hz(hz))) {
+            return Err(table.error(row, Frequency::from_hz(hz[row]), format!("{frequency} in every row")).into());
+        }
+        let (input, output, dc) =
+            (table.real("input_dbm")?, table.real("output_dbm")?, optional_powers(table, "dc_dbm")?);
+        let (db, degrees) = (table.real("delta_db")?, table.real("delta_phase_deg")?);
+        let point = |row: usize| {
+            let drive = Drive::new(Power::from_dbm(input[row]), db[row], Angle::from_degrees(degrees[row]));
+            AmplifierPoint::new(drive, Power::from_dbm(output[row]), dc[row])
+        };
+        Self::new(frequency, (0..table.rows()).map(point).collect())
+    }
+
+    /// A table of [`AmplifierSweep::COLUMNS`]. A power of zero has no decibels, so writing it fails.
+    pub fn to_table(&self) -> Csv {
+        let points = || self.points.iter();
+        Csv::new()
+            .real("frequency_hz", points().map(|_| self.frequency.hz()))
+            .real("input_dbm", points().map(|point| point.drive.power.dbm()))
+            .real("delta_db", points().map(|point| point.drive.delta_db))
+            .real("delta_phase_deg", points().map(|point| point.drive.delta_phase.degrees()))
+            .real("output_dbm", points().map(|point| point.output.dbm()))
+            .optional_real("dc_dbm", points().map(|point| point.dc.map(Power::dbm)))
+    }
+
+    fn validate(&self) -> Result<()> {
+        let Self { frequency, points } = self;
         Error::require_positive("the sweep's frequency", frequency.hz())?;
         if points.is_empty() {
             return Err(Error::invalid("the amplifier sweep", "empty", "at least one point").into());
@@ -75,7 +127,7 @@ impl AmplifierSweep {
             Error::require_non_negative(&format!("the output power of point {number}"), point.output.watts())?;
             Error::require_finite(&format!("the DC power of point {number}"), point.dc.map_or(0.0, Power::watts))?;
         }
-        Ok(Self { frequency, points })
+        Ok(())
     }
 
     /// The frequency of the drive.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rfcal_core::linalg::lagrange_weights;
 use rfcal_core::{Error, Power};
 
 use super::{AmplifierPoint, AmplifierSweep, SAME, phase_key, setting_key};
@@ -72,10 +73,9 @@ impl PowerCurve {
     fn between(&self, interval: usize, input_dbm: f64) -> Node {
         let count = self.nodes.len().min(4);
         let near = &self.nodes[interval.saturating_sub(1).min(self.nodes.len() - count)..][..count];
+        let inputs: [f64; 4] = std::array::from_fn(|k| near[k.min(count - 1)][0]);
         let mut sum = [input_dbm, 0.0, 0.0];
-        for (i, node) in near.iter().enumerate() {
-            let others = near.iter().enumerate().filter(|(j, _)| *j != i);
-            let weight: f64 = others.map(|(_, other)| (input_dbm - other[0]) / (node[0] - other[0])).product();
+        for (node, weight) in near.iter().zip(lagrange_weights(&inputs[..count], input_dbm)) {
             sum[1] += weight * node[1];
             sum[2] += weight * node[2];
         }

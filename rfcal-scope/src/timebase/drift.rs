@@ -1,9 +1,11 @@
 //! Aligning records that drift.
 
+use rfcal_core::uncertainty::{Mechanism, Uncertain};
 use rfcal_core::{Complex64, Error, TimeRecord};
 
 use super::levelled::Levelled;
-use super::require_repeats;
+use super::mean::mean_and_noise;
+use super::{average, require_repeats};
 use crate::{Result, fourier};
 
 /// A correlation counts if it is this many standard deviations above that of white noise.
@@ -17,6 +19,34 @@ pub struct Aligned {
     pub records: Vec<TimeRecord>,
     /// How late each record was, in seconds. The delays sum to zero.
     pub delays_s: Vec<f64>,
+}
+
+impl Aligned {
+    /// The [`average`], with the mechanisms "`source` noise" and, from [`Aligned::drift`], "`source` drift".
+    ///
+    /// # Errors
+    /// As [`average`].
+    pub fn average(&self, source: &str) -> Result<Uncertain<TimeRecord>> {
+        Ok(average(&format!("{source} noise"), &self.records)?.with([self.drift(&format!("{source} drift"))?])?)
+    }
+
+    /// The mechanism that shifts the records' mean in time. Alignment leaves the mean of the delays, which is as
+    /// uncertain as any mean of independent values.
+    ///
+    /// # Errors
+    /// As [`average`].
+    pub fn drift(&self, label: &str) -> Result<Mechanism> {
+        require_repeats("the drift's uncertainty", &self.records, 2)?;
+        let (mean, count) = (mean_and_noise(&self.records)?.0, self.records.len() as f64);
+        let squares: f64 = self.delays_s.iter().map(|delay| delay * delay).sum();
+        let samples = (squares / (count * (count - 1.0))).sqrt() / mean.step_s();
+        let spectrum = Levelled::new(mean.values());
+        let rates = spectrum.bins.iter().enumerate().map(|(n, bin)| bin * Complex64::I * spectrum.omega(n));
+        let slopes = fourier::inverse(rates, mean.samples());
+        let moved = mean.values().iter().zip(slopes).map(|(value, slope)| value + samples * (slope + spectrum.ramp));
+        let moved = mean.with_values(moved.collect())?;
+        Ok(Uncertain::from(mean).mechanism_to(label, &moved)?)
+    }
 }
 
 /// Aligns records of one pulse or step to a fraction of a sample, by the peak of their cross-correlation.

@@ -2,10 +2,12 @@
 
 use std::f64::consts::TAU;
 
+use rfcal_core::uncertainty::Uncertain;
 use rfcal_core::{Complex64, Error, Frequency, Grid, TimeRecord, Trace};
 
 use super::levelled::Levelled;
-use super::{average, require_repeats};
+use super::mean::mean_and_noise;
+use super::require_repeats;
 use crate::{Result, fourier};
 
 /// A bin of the mean is signal if it has this many times the power of the noise.
@@ -20,13 +22,16 @@ const LARGEST_GAIN: f64 = 1e12;
 /// the signal's transition time. Drift counts as jitter unless the records are aligned. The result is 0 if the
 /// variance does not grow with the slope.
 ///
+/// Its mechanism, "jitter", is the scatter of variances from so few records. Alignment takes some jitter for drift,
+/// which lowers the estimate by about one part in twice the number of samples on the edges. That is not included.
+///
 /// # Errors
 /// If there are fewer than two records, their times differ, or their mean has no slope above the noise.
-pub fn estimate_jitter(records: &[TimeRecord]) -> Result<f64> {
+pub fn estimate_jitter(records: &[TimeRecord]) -> Result<Uncertain<f64>> {
     require_repeats("the jitter estimate", records, 2)?;
-    let averaged = average(records)?;
-    let (length, noise) = (averaged.mean.samples(), averaged.noise.values());
-    let mean = Levelled::new(averaged.mean.values());
+    let (averaged, noise) = mean_and_noise(records)?;
+    let (length, count) = (averaged.samples(), records.len() as f64);
+    let mean = Levelled::new(averaged.values());
     // Differentiated noise would pass for slope, so only bins above the noise and the rounding are kept.
     let floor = ABOVE_NOISE * noise.iter().map(|u| u * u).sum::<f64>() + 1e-24 * mean.bins[0].norm_sqr();
     let derivative = |order: i32| {
@@ -35,11 +40,11 @@ pub fn estimate_jitter(records: &[TimeRecord]) -> Result<f64> {
     };
     let steepness: Vec<f64> = derivative(1).into_iter().map(|slope| (slope + mean.ramp).powi(2)).collect();
     // With the ramp left in, since one drawn through noise would count as signal.
-    let plain = fourier::forward(averaged.mean.values().iter().copied(), length);
+    let plain = fourier::forward(averaged.values().iter().copied(), length);
     let signal = plain[1..].iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
     let centre = steepness.iter().sum::<f64>() / length as f64;
     let along = |values: &mut dyn Iterator<Item = f64>| values.zip(&steepness).map(|(y, x)| y * (x - centre)).sum();
-    let variance: f64 = along(&mut noise.iter().map(|u| u * u * records.len() as f64));
+    let variance: f64 = along(&mut noise.iter().map(|u| u * u * count));
     let first: f64 = along(&mut steepness.iter().copied());
     let second: f64 = along(&mut derivative(2).into_iter().map(|bend| bend * bend / 2.0));
     if signal <= 3.0 * floor || !first.is_normal() {
@@ -54,7 +59,13 @@ pub fn estimate_jitter(records: &[TimeRecord]) -> Result<f64> {
         let found = "scatter in time as long as the signal's edges";
         return Err(Error::invalid("the jitter estimate", found, "less; align the records first").into());
     }
-    Ok((2.0 * ratio / (1.0 + discriminant.sqrt())).sqrt() * averaged.mean.step_s())
+    let squared = 2.0 * ratio / (1.0 + discriminant.sqrt());
+    // A variance s² of n normal values has the variance 2·s⁴/(n + 1), as far as s² itself shows.
+    let scatter: f64 = noise.iter().zip(&steepness).map(|(u, x)| (u * u * count * (x - centre) / first).powi(2)).sum();
+    let of_squared = (2.0 * scatter / (count + 1.0) / discriminant).sqrt();
+    // A whole step, since the root has no slope to follow at zero.
+    let [sigma_s, moved_s] = [squared, squared + of_squared].map(|squared| squared.sqrt() * averaged.step_s());
+    Ok(Uncertain::from(sigma_s).with_moved("jitter", &moved_s)?)
 }
 
 /// The filter `exp(+ω²σ²/2)`, which undoes what jitter of `sigma_s` seconds does to a mean. It raises the noise too.

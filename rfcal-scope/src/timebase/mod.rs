@@ -1,18 +1,19 @@
 //! Errors of the time base: distortion, drift and jitter.
 //!
 //! The steps go in this order, and each is optional: [`correct_times`] on each record, [`align`], [`average`], then
-//! [`estimate_jitter`] on the aligned records and [`remove_jitter`] or [`jitter_filter`] on their mean.
+//! [`estimate_jitter`] on the aligned records. [`Source::with_jitter`](crate::Source::with_jitter) divides the jitter
+//! out in a calibration or a correction, and [`remove_jitter`] does so for a mean alone.
 //!
 //! ```
 //! use rfcal_core::TimeRecord;
-//! use rfcal_scope::timebase::{align, average};
+//! use rfcal_scope::timebase::align;
 //!
 //! let pulse = |centre: f64| (0..128).map(|k| (-((k as f64 - centre) / 5.0).powi(2)).exp()).collect();
 //! let records = [TimeRecord::new(0.0, 1e-12, pulse(62.7))?, TimeRecord::new(0.0, 1e-12, pulse(65.3))?];
 //! let aligned = align(&records)?;
 //!
 //! assert!((aligned.delays_s[1] - 1.3e-12).abs() < 1e-18);
-//! assert!((average(&aligned.records)?.mean.values()[64] - 1.0).abs() < 1e-9);
+//! assert!((aligned.average("pulse")?.value().values()[64] - 1.0).abs() < 1e-9);
 //! # Ok::<(), rfcal_scope::Error>(())
 //! ```
 
@@ -25,7 +26,7 @@ mod resample;
 
 pub use drift::{Aligned, align};
 pub use jitter::{estimate_jitter, jitter_filter, remove_jitter};
-pub use mean::{Averaged, average};
+pub use mean::{average, average_with_noise};
 pub use references::{Retimed, correct_times};
 
 use rfcal_core::{Error, Result, TimeRecord};

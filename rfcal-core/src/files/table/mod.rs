@@ -5,6 +5,7 @@ mod footer;
 mod header;
 mod layout;
 mod record;
+mod response;
 mod values;
 
 use std::path::Path;

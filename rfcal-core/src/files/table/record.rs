@@ -7,7 +7,7 @@ use super::layout::{Clock, Layout, promised_samples};
 use super::{Table, list};
 use crate::files::disk::{name_of, read_bytes};
 use crate::files::text::{decode, malformed};
-use crate::files::{ReadOptions, RecordOptions};
+use crate::files::{Csv, ReadOptions, RecordOptions};
 use crate::{Error, Result, TimeRecord};
 
 impl TimeRecord {
@@ -64,6 +64,19 @@ impl TimeRecord {
             return Err(table.error(row, found, "rising steps that are even within 1 %; resample the record first"));
         }
         Ok(Self::from_times(time_s, values)?.named(name))
+    }
+
+    /// The columns `time_s` and `value`, to which others can be added.
+    pub fn to_table(&self) -> Csv {
+        Csv::new().real("time_s", self.time_s().iter().copied()).real("value", self.values().iter().copied())
+    }
+
+    /// Writes [`TimeRecord::to_table`], which [`TimeRecord::read`] reads back exactly.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.to_table().write(path)
     }
 }
 
