@@ -61,3 +61,7 @@ struct DriversPage;
 #[cfg(all(doctest, feature = "sim", feature = "twoport"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "twoport"))]
+#[doc = include_str!("../docs/uncertainty.md")]
+struct UncertaintyPage;
