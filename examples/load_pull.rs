@@ -96,7 +96,7 @@ fn main() -> support::Result {
             Angle::of(best.reflection)
         );
         println!("{text}");
-        chart = chart.contours(map.name(), map.contours(6).into_iter().map(Into::into)).marker(text, best.reflection);
+        chart = chart.contours(map.name(), map.contours(6)).marker(text, best.reflection);
     }
     chart.save(folder.join("contours.svg"))?;
 

@@ -7,6 +7,7 @@ use crate::Power;
 /// The powers of an amplifier at its fundamental, and the figures that follow. A figure that is
 /// undefined, or needs a power that was not measured, is `None`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Performance {
     /// The RF power into all inputs together. It is negative where an input returns more than it receives.
     pub input: Option<Power>,
@@ -21,6 +22,15 @@ fn positive(power: Option<Power>) -> Option<f64> {
 }
 
 impl Performance {
+    /// From the input, output and DC powers, each of which may be unknown.
+    pub fn new(
+        input: impl Into<Option<Power>>,
+        output: impl Into<Option<Power>>,
+        dc: impl Into<Option<Power>>,
+    ) -> Self {
+        Self { input: input.into(), output: output.into(), dc: dc.into() }
+    }
+
     /// The input power in dBm.
     pub fn input_dbm(self) -> Option<f64> {
         positive(self.input).and(self.input.map(Power::dbm))

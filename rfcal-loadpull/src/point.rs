@@ -120,7 +120,7 @@ impl LoadPoint {
 
     /// A figure of merit. PAE counts the delivered input power, or the available one where only that is known.
     pub fn value(&self, metric: Metric) -> Option<f64> {
-        let from = |input| Performance { input, output: self.output, dc: self.dc };
+        let from = |input: Option<Power>| Performance::new(input, self.output, self.dc);
         match metric {
             Metric::OutputPower => from(None).output_dbm(),
             Metric::PowerGain => from(self.delivered_input).gain_db(),

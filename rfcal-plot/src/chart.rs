@@ -122,9 +122,14 @@ impl Chart {
         self.with(name, Kind::Marker, [x], [y])
     }
 
-    /// Adds contours in one colour. Each item is a level and one polyline, which is labelled where there is room.
-    pub fn contours(mut self, name: impl ToString, levels: impl IntoIterator<Item = (f64, Vec<[f64; 2]>)>) -> Self {
-        self.series.push_contours(name, levels);
+    /// Adds contours in one colour. Each is a [`Contour`](rfcal_core::contour::Contour),
+    /// or a level and one polyline, which is labelled where there is room.
+    pub fn contours(
+        mut self,
+        name: impl ToString,
+        levels: impl IntoIterator<Item = impl Into<(f64, Vec<[f64; 2]>)>>,
+    ) -> Self {
+        self.series.push_contours(name, levels.into_iter().map(Into::into));
         self
     }
 

@@ -57,7 +57,7 @@ pub fn load_line(title: impl ToString, volts: &[f64], amps: &[f64]) -> Chart {
 /// One metric's contours on a Smith chart, with the measured loads and the optimum.
 pub fn load_pull(metric: &str, loads: &[Complex64], contours: Vec<Contour>, optimum: Complex64) -> SmithChart {
     SmithChart::new(metric)
-        .contours(metric, contours.into_iter().map(Into::into))
+        .contours(metric, contours)
         .marker("optimum", optimum)
         .points("measured loads", loads.iter().copied())
 }

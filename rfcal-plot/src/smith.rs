@@ -42,10 +42,15 @@ impl SmithChart {
         self.with(name, Kind::Marker, [reflection])
     }
 
-    /// Adds contours with a colour and dashes of their own. Each item is a level and one polyline of
+    /// Adds contours with a colour and dashes of their own. Each is a [`Contour`](rfcal_core::contour::Contour),
+    /// or a level and one polyline of
     /// `[re, im]` reflections, which is labelled where there is room.
-    pub fn contours(mut self, name: impl ToString, levels: impl IntoIterator<Item = (f64, Vec<[f64; 2]>)>) -> Self {
-        self.series.push_contours(name, levels);
+    pub fn contours(
+        mut self,
+        name: impl ToString,
+        levels: impl IntoIterator<Item = impl Into<(f64, Vec<[f64; 2]>)>>,
+    ) -> Self {
+        self.series.push_contours(name, levels.into_iter().map(Into::into));
         self
     }
 

@@ -31,7 +31,7 @@ impl State {
     }
 
     pub(crate) fn sensor_replaces_tuner(&self) -> bool {
-        matches!(&self.connection, Some(Connection::InPlaceOfTuner { standard }) if standard == "power sensor")
+        self.connection == Some(Connection::SensorInPlaceOfTuner)
     }
 
     /// The fundamental's waves at the sensor, while it is behind the load tuner or in its place.

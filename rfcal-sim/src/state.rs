@@ -344,7 +344,8 @@ impl State {
             let (bench, hardware) = (port.of(&tone.terminations()).reflection, &self.hardware);
             let b = hardware.comb_wave(frequency) / (1.0 - hardware.comb_reflection.at(frequency) * bench);
             tone.waves[*port as usize] = PortWaves::new(bench * b, b);
-        } else if matches!(self.connection, Some(Connection::InPlaceOfTuner { .. })) {
+        } else if matches!(self.connection, Some(Connection::InPlaceOfTuner { .. } | Connection::SensorInPlaceOfTuner))
+        {
             tone = tone.across(Matrix2::THRU);
         } else if tone.feeds.iter().any(|feed| feed.source != Complex64::ZERO) {
             tone = tone.across(self.connected(&Grid::new([frequency])?)?[0]);

@@ -128,5 +128,5 @@ pub fn harmonics(waves: &Waves) -> Vec<Harmonic> {
 /// Power gain and efficiency at the first frequency of corrected waves, from the delivered input power.
 pub fn performance(waves: &Waves, drain: DcPoint) -> Performance {
     let [input, output] = Port::BOTH.map(|port| waves.port(port)[0]);
-    Performance { input: Some(input.power_in()), output: Some(output.power_out()), dc: Some(drain.power()) }
+    Performance::new(input.power_in(), output.power_out(), drain.power())
 }

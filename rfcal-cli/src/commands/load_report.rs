@@ -24,7 +24,7 @@ pub(crate) fn add(report: &mut Report, all: &Sweep, part: &Sweep, spread: Option
     for &(column, metric) in &metrics {
         table = table.optional_real(column, points.iter().map(|point| point.value(metric)));
     }
-    let dbm = |input: Option<Power>| Performance { input, ..Performance::default() }.input_dbm();
+    let dbm = |input: Option<Power>| Performance::new(input, None, None).input_dbm();
     if delivered {
         table = table.optional_real("pin_delivered_dbm", points.iter().map(|point| dbm(point.delivered_input)));
     }
@@ -115,7 +115,7 @@ fn chart(title: &str, maps: &[(&LoadMap, &LoadOptimum)], levels: usize) -> Strin
     for (map, best) in maps {
         let edge = if best.on_edge { ", on the edge" } else { "" };
         chart = chart
-            .contours(map.name(), map.contours(levels).into_iter().map(Into::into))
+            .contours(map.name(), map.contours(levels))
             .marker(format!("best {:.2} at {}{edge}", best.value, ohms(best)), best.reflection);
     }
     chart.points("measured loads", maps[0].0.loads().iter().copied()).to_svg()

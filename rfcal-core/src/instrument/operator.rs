@@ -28,6 +28,8 @@ pub enum Connection {
         /// The standard's name.
         standard: String,
     },
+    /// Port 1 joined directly to port 2, with the power sensor in place of the load tuner.
+    SensorInPlaceOfTuner,
     /// The device under test.
     Device,
     /// The load tuner between the ports. Port 1 takes the connector that otherwise faces the device.
@@ -58,6 +60,9 @@ impl fmt::Display for Connection {
             Self::TwoPort { standard } => write!(f, "the {standard} between ports 1 and 2"),
             Self::InPlaceOfTuner { standard } => {
                 write!(f, "port 1 to port 2, and the {standard} in place of the load tuner")
+            }
+            Self::SensorInPlaceOfTuner => {
+                f.write_str("port 1 to port 2, and the power sensor in place of the load tuner")
             }
             Self::Device => f.write_str("the device under test"),
             Self::LoadTuner => f.write_str("the load tuner between ports 1 and 2, with its device side at port 1"),

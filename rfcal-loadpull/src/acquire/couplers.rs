@@ -25,7 +25,7 @@ impl MeasureCouplers {
     }
 
     /// Sets where the power sensor goes. For [`SensorPlace::Tuner`], the operator is asked for
-    /// [`Connection::InPlaceOfTuner`] with the standard `"power sensor"`.
+    /// [`Connection::SensorInPlaceOfTuner`].
     #[must_use]
     pub fn with_sensor_at(self, sensor_place: SensorPlace) -> Self {
         Self { sensor_place, ..self }
@@ -67,7 +67,7 @@ impl Procedure for MeasureCouplers {
         let names = || self.kit.iter().map(|standard| standard.name().to_owned());
         let sensor = match self.sensor_place {
             SensorPlace::Input => Connection::PowerSensor(Port::One),
-            SensorPlace::Tuner => Connection::InPlaceOfTuner { standard: "power sensor".into() },
+            SensorPlace::Tuner => Connection::SensorInPlaceOfTuner,
         };
         let mut connections = names()
             .map(|standard| Connection::OnePort { standard, port: Port::One })

@@ -41,7 +41,7 @@ impl AmplifierPoint {
 
     /// Gain and efficiency. The input power is what is available at both inputs together.
     pub fn performance(&self) -> Performance {
-        Performance { input: Some(self.drive.total_power()), output: Some(self.output), dc: self.dc }
+        Performance::new(self.drive.total_power(), self.output, self.dc)
     }
 }
 
