@@ -120,6 +120,6 @@ fn balanced(source: &MultiSource) -> support::Result<Chart> {
         .x_axis("Δφ", "°")
         .y_axis("ΔP", "dB")
         .heat_map("PAE", "%", &degrees, &ratios, |i, j| pae.value_at(ratios[j], Angle::from_degrees(degrees[i])))
-        .contours("output power in W", watts.contours(&[4.0, 5.0, 6.0, 7.0]).into_iter().map(Into::into))
+        .contours("output power in W", watts.contours(&[4.0, 5.0, 6.0, 7.0]))
         .marker("best PAE", best.drive.delta_phase.degrees(), best.drive.delta_db))
 }

@@ -14,7 +14,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
     let response = response.with_noise("response noise", 1e-3).unwrap();
     let inverse = |at: &Draw| Trace::new(&bins, at.get(&response).values().iter().map(Complex64::inv));
     let correction =
-        RecordCorrection::new(&ScopeCalibration::from_response(response.clone(), None), Source::new(), Band::new());
+        RecordCorrection::new(&ScopeCalibration::from_response(response.clone()), Source::new(), Band::new());
 
     let mut group = criterion.benchmark_group("uncertainty");
     group.bench_function("pointwise", |b| b.iter(|| propagate_pointwise(inverse).unwrap()));

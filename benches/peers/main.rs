@@ -80,8 +80,7 @@ fn deconvolution(data: &Data) -> Result<Outcome> {
         let record = Uncertain::from(record.clone()).with_noise("noise", noise)?;
         let response =
             Uncertain::from(response.clone()).with_independent("response", &standard)?.complex("response")?;
-        let correction =
-            RecordCorrection::new(&ScopeCalibration::from_response(response, None), Source::new(), Band::new());
+        let correction = RecordCorrection::new(&ScopeCalibration::from_response(response), Source::new(), Band::new());
         let waveform = correction.with_filter(low_pass.clone()).correct(&record)?.waveform;
         let covariance = waveform.covariance()?;
         Ok((waveform, covariance))

@@ -41,8 +41,7 @@ fn long_record() -> Result<()> {
     for k in 1..=MECHANISMS {
         response = response.with_moved(&format!("echo {k}"), &rippled(1e-3, f64::from(k) * 5e-11)?)?;
     }
-    let correction =
-        RecordCorrection::new(&ScopeCalibration::from_response(response, None), Source::new(), Band::new());
+    let correction = RecordCorrection::new(&ScopeCalibration::from_response(response), Source::new(), Band::new());
     let (time, _) = best(|| correction.correct(black_box(&record)).map(|corrected| corrected.waveform.standard()))?;
     let megabytes = peak_megabytes();
     let fft = real_fft(record.value().values())?;

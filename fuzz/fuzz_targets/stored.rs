@@ -19,6 +19,8 @@ fuzz_target!(|input: &[u8]| in_proportion(input, || {
     linearizations(input);
     sources(input);
     oscilloscope(input);
+    raw_data(input);
+    sweeps(input);
 }));
 
 fn load<T: Storable + Debug>(input: &[u8]) -> Option<Stored<T>> {
@@ -147,6 +149,58 @@ fn oscilloscope(input: &[u8]) {
     let correction = scope::RecordCorrection::new(&calibration, scope::Source::default(), scope::Band::default());
     sound(correction.spectrum(&record.clone().into()).map(|spectrum| spectrum.standard()));
     sound(correction.correct(&record.into()).map(drop));
+}
+
+fn raw_data(input: &[u8]) {
+    load::<Raw<Network>>(input);
+    load::<twoport::CableReadings>(input);
+    load::<twoport::PowerReadings>(input);
+    load::<twoport::CombReadings>(input);
+    load::<twoport::acquire::DeviceReadings>(input);
+    load::<multisource::MultitoneRecord>(input);
+    if let Some(Stored { value: raw, .. }) = load::<Raw<Waves>>(input) {
+        sound(raw.reflection(Port::One));
+    }
+    if let Some(Stored { value: standards, .. }) = load::<twoport::acquire::StandardReadings>(input) {
+        sound(
+            standards
+                .thru()
+                .and_then(|thru| twoport::solt(standards.port(Port::One), standards.port(Port::Two), &thru)),
+        );
+    }
+    if let Some(Stored { value: couplers, .. }) = load::<loadpull::CouplerReadings>(input) {
+        sound(couplers.solve());
+    }
+    if let Some(Stored { value: levels, .. }) = load::<lsf::DriveRecords>(input) {
+        levels.records().iter().for_each(|records| drop(sound(lsf::Fit::new().solve(records))));
+    }
+    if let Some(Stored { value: readings, .. }) = load::<multisource::SourceReadings>(input) {
+        sound(multisource::SourceCalibration::solve(&readings));
+    }
+    if let Some(Stored { value: readings, .. }) = load::<multisource::PhaseReadings>(input) {
+        let combiner = multisource::Combiner::new(network(&Grid::from_hz([0.0, 1e11]).unwrap(), 3), 3).unwrap();
+        sound(multisource::MultiportCalibration::solve(&combiner, &readings));
+    }
+    if let Some(Stored { value: records, .. }) = load::<scope::ScopeRecords>(input) {
+        sound(records.channel(1).and_then(|channel| scope::timebase::average("noise", channel)));
+    }
+}
+
+fn sweeps(input: &[u8]) {
+    load::<loadpull::acquire::Tuned>(input);
+    load::<loadpull::acquire::Found>(input);
+    load::<multisource::Verification>(input);
+    if let Some(Stored { value: sweep, .. }) = load::<loadpull::Sweep>(input) {
+        sound(sweep.map(loadpull::Metric::Pae).map(|map| map.optimum()));
+    }
+    if let Some(Stored { value: curves, .. }) = load::<loadpull::DriveCurves>(input) {
+        no_nan(&curves.p1db());
+    }
+    if let Some(Stored { value: sweep, .. }) = load::<multisource::AmplifierSweep>(input) {
+        sound(
+            multisource::ControlLaw::best_efficiency(&sweep, multisource::Efficiency::Drain).map(|law| law.tabulate(3)),
+        );
+    }
 }
 
 // Changed bytes seldom leave valid JSON, so most mutations change the structure instead.

@@ -68,9 +68,15 @@ impl Storable for ScopeCalibration {
 }
 
 impl ScopeCalibration {
-    /// From a known response. Without a reflection the oscilloscope is taken as matched.
-    pub fn from_response(response: impl Into<Uncertain<Trace>>, reflection: Option<Uncertain<Network>>) -> Self {
-        Self { response: response.into(), reflection, warnings: Vec::new() }
+    /// From a known response. The oscilloscope is taken as matched, until it gets a reflection.
+    pub fn from_response(response: impl Into<Uncertain<Trace>>) -> Self {
+        Self { response: response.into(), reflection: None, warnings: Vec::new() }
+    }
+
+    /// Sets the oscilloscope's reflection, for a known response. [`solve`](Self::solve) takes the reference's.
+    #[must_use]
+    pub fn with_reflection(self, reflection: impl Into<Uncertain<Network>>) -> Self {
+        Self { reflection: Some(reflection.into()), ..self }
     }
 
     /// Solves the paper's (10) on the record's bins in band.

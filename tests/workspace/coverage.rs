@@ -182,9 +182,8 @@ fn oscilloscope() {
         (record, Uncertain::from(response).with_noise("response", 2e-3).unwrap())
     };
     let peak = |record: &Uncertain<TimeRecord>, response: Uncertain<Trace>| -> Result<Uncertain<f64>> {
-        let corrected =
-            RecordCorrection::new(&ScopeCalibration::from_response(response, None), Source::new(), Band::new())
-                .correct(record)?;
+        let corrected = RecordCorrection::new(&ScopeCalibration::from_response(response), Source::new(), Band::new())
+            .correct(record)?;
         corrected.waveform.through(&[2], |waveform| Ok(waveform.values()[2]))
     };
     assert_covers(|_, rng| {

@@ -67,7 +67,7 @@ fn the_chain_finds_the_response_and_the_waveform_with_or_without_an_adapter() {
 #[test]
 fn the_echo_stays_if_the_mismatch_is_ignored() {
     let simulator = ScopeSimulator::new(3);
-    let calibration = ScopeCalibration::from_response(simulator.response(&bins()).unwrap(), None);
+    let calibration = ScopeCalibration::from_response(simulator.response(&bins()).unwrap());
     let record = records(&simulator, "device", 1).remove(0).into();
     let corrected = RecordCorrection::new(&calibration, Source::new(), band()).correct(&record).unwrap();
     let errors = errors(&simulator, corrected.waveform.value());
@@ -90,7 +90,7 @@ fn an_uncertain_jitter_moves_a_sinusoid_by_its_closed_form() {
         (std::f64::consts::TAU / 16e-12, Uncertain::from(1e-12).with_noise("jitter", 1e-13).unwrap());
     let record = TimeRecord::new(0.0, 1e-12, (0..64).map(|k| (omega * 1e-12 * f64::from(k)).cos()).collect()).unwrap();
     let flat = rfcal::Trace::from_fn(&Band::new().bins(&record).unwrap(), |_| 1.0.into()).unwrap();
-    let (calibration, source) = (ScopeCalibration::from_response(flat, None), Source::new().with_jitter(jitter_s));
+    let (calibration, source) = (ScopeCalibration::from_response(flat), Source::new().with_jitter(jitter_s));
     let waveform = RecordCorrection::new(&calibration, source, Band::new()).correct(&record.into()).unwrap().waveform;
     let gain = ((omega * 1e-12).powi(2) / 2.0).exp();
     assert!((waveform.value().values()[0] - gain).abs() < 1e-9);

@@ -152,7 +152,7 @@ fn linear_and_monte_carlo_agree() {
 }
 
 fn flat(record: &TimeRecord, value: impl FnMut(Frequency) -> Complex64) -> ScopeCalibration {
-    ScopeCalibration::from_response(Trace::from_fn(&Band::new().bins(record).unwrap(), value).unwrap(), None)
+    ScopeCalibration::from_response(Trace::from_fn(&Band::new().bins(record).unwrap(), value).unwrap())
 }
 
 #[test]
@@ -190,10 +190,7 @@ fn a_reflection_without_dc_is_extended_along_its_delay() {
         let reflection = |size: f64| {
             Network::one_port(&grid, grid.iter().map(|f| Complex64::from_polar(size, -f.angular() * 2e-10))).unwrap()
         };
-        let calibration = ScopeCalibration::from_response(
-            flat(&record, |_| Complex64::ONE).response().clone(),
-            Some(reflection(0.3).into()),
-        );
+        let calibration = flat(&record, |_| Complex64::ONE).with_reflection(reflection(0.3));
         RecordCorrection::new(&calibration, Source::new().with_reflection(reflection(-0.5)), Band::new())
             .correct(&record.clone().into())
     };

@@ -105,6 +105,10 @@ impl SourceKeys {
     }
 }
 
+fn known(response: Uncertain<Trace>, reflection: Option<Uncertain<Network>>) -> ScopeCalibration {
+    reflection.into_iter().fold(ScopeCalibration::from_response(response), ScopeCalibration::with_reflection)
+}
+
 impl Job {
     fn band(&self) -> Result<Band> {
         let band = self.length.map_or_else(Band::new, |length| Band::new().padded_to(length));
@@ -136,13 +140,11 @@ impl Job {
             let stored: ScopeCalibration = inputs.stored_whole(stored)?;
             report.warn(stored.warnings());
             let reflection = stored.reflection().map(|reflection| inputs.drawn(reflection.clone()));
-            return Ok(ScopeCalibration::from_response(inputs.drawn(stored.response().clone()), reflection));
+            return Ok(known(inputs.drawn(stored.response().clone()), reflection));
         }
         let reflection = self.scope.as_ref().map_or(Ok(None), |scope| network(&scope.reflection, inputs))?;
         match (self.scope.as_ref().and_then(|scope| scope.response.as_ref()), &self.reference) {
-            (Some(response), None) => {
-                Ok(ScopeCalibration::from_response(inputs.uncertain_response(response, RESPONSE)?, reflection))
-            }
+            (Some(response), None) => Ok(known(inputs.uncertain_response(response, RESPONSE)?, reflection)),
             (None, Some(reference)) => {
                 let name = required(&reference.spectrum, "spectrum", "`[reference]`")?;
                 let spectrum =

@@ -135,7 +135,7 @@ impl Surface {
 
     /// The maximum among the places where `other` is at least `floor`, or `None` if there is no such place.
     ///
-    /// Where the condition rules out [`maximum`](Self::maximum), the result is read from the interpolated surfaces,
+    /// Where the condition rules out [`optimum`](Self::optimum), the result is read from the interpolated surfaces,
     /// which do not average noise.
     pub fn optimum_where(&self, other: &Surface, floor: f64) -> Option<Optimum> {
         let allowed = |position: &Position| other.value_at(*position).is_some_and(|value| value >= floor);
