@@ -162,11 +162,8 @@ fn raw_data(input: &[u8]) {
         sound(raw.reflection(Port::One));
     }
     if let Some(Stored { value: standards, .. }) = load::<twoport::acquire::StandardReadings>(input) {
-        sound(
-            standards
-                .thru()
-                .and_then(|thru| twoport::solt(standards.port(Port::One), standards.port(Port::Two), &thru)),
-        );
+        sound(standards.thru())
+            .and_then(|thru| sound(twoport::solt(standards.port(Port::One), standards.port(Port::Two), &thru)));
     }
     if let Some(Stored { value: couplers, .. }) = load::<loadpull::CouplerReadings>(input) {
         sound(couplers.solve());
