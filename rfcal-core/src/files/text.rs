@@ -59,6 +59,19 @@ impl<'a> Lines<'a> {
     pub(crate) fn at_end(&self) -> bool {
         self.rest.is_empty()
     }
+
+    pub(crate) fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    /// The next line, for a caller that has found its length.
+    #[inline]
+    pub(crate) fn take_line(&mut self, length: usize) -> (usize, &'a str) {
+        let (line, rest) = self.rest.split_at(length);
+        self.rest = rest.strip_prefix("\r\n").or(rest.get(1..)).unwrap_or_default();
+        self.number += 1;
+        (self.number, line)
+    }
 }
 
 impl<'a> Iterator for Lines<'a> {
@@ -69,10 +82,7 @@ impl<'a> Iterator for Lines<'a> {
             return None;
         }
         let end = memchr::memchr2(b'\n', b'\r', self.rest.as_bytes()).unwrap_or(self.rest.len());
-        let (line, rest) = self.rest.split_at(end);
-        self.rest = rest.strip_prefix("\r\n").or(rest.get(1..)).unwrap_or_default();
-        self.number += 1;
-        Some((self.number, line))
+        Some(self.take_line(end))
     }
 }
 

@@ -192,3 +192,29 @@ fn version_1_1_has_a_resistance_for_each_port_and_any_extension() {
 fn a_noise_resistance_that_overflows_is_refused() {
     assert_refused(read("a.s2p", "#\n2 0 0 1 0 0 0 0 0\n1 0.5 0.3 90 1e308\n"), &["line 3", "finite noise resistance"]);
 }
+
+proptest::proptest! {
+    #![proptest_config(proptest::test_runner::Config {
+        cases: 2_000,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
+
+    /// A comment at the end of a line keeps it from the fast path.
+    #[test]
+    fn the_fast_path_reads_and_refuses_what_the_general_one_does(
+        rows in proptest::collection::vec(
+            ("([ \t]{1,2}[-+]?[0-9]{1,2}\\.[0-9]{0,34}([eE]-[0-9]{2})?){2}[ \t]{0,2}", "\n|\r|\r\n", 0..40u8),
+            1..12,
+        ),
+    ) {
+        let text = |comment: &str| {
+            let flaw = |pick: u8| [",5", " 1", "x", " nan", "\u{a0}"].get(usize::from(pick)).copied().unwrap_or_default();
+            let rows = rows.iter().zip(1..).map(|((pair, end, pick), hz)| format!("{hz}.5{pair}{}{comment}{end}", flaw(*pick)));
+            format!("# Hz S RI\n{}", rows.collect::<String>())
+        };
+        let [fast, general] = ["", "!"].map(|comment| read("a.s1p", &text(comment)).map(|file| file.network).map_err(|error| error.to_string()));
+        proptest::prop_assert_eq!(fast, general);
+    }
+}

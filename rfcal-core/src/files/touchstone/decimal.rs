@@ -4,7 +4,7 @@
 //! eight digits at a time without branching, and gives up on anything that it cannot round correctly.
 
 /// How many bytes a number is looked for in.
-pub(super) const WINDOW: usize = 32;
+const WINDOW: usize = 32;
 
 const TENS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 

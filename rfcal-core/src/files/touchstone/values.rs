@@ -1,6 +1,6 @@
 //! The numbers on one line.
 
-use super::decimal::{WINDOW, plain_decimal};
+use super::decimal::plain_decimal;
 use crate::files::numbers::parse_number;
 
 /// Splits lines into numbers, and remembers which decimal mark the file uses.
@@ -8,11 +8,35 @@ use crate::files::numbers::parse_number;
 pub(super) struct Splitter {
     points: bool,
     commas: bool,
-    /// The line, with spaces after it for the fast path to look ahead into.
-    padded: Vec<u8>,
 }
 
 impl Splitter {
+    /// The fast path, which finds a line's end as it goes. If `text` starts with a line of nothing but numbers with
+    /// decimal points, it appends them and returns the line's length.
+    pub(super) fn plain_line(&self, text: &[u8], out: &mut Vec<f64>) -> Option<usize> {
+        let (start, mut at) = (out.len(), 0);
+        while let Some(window) = text[at..].first_chunk().filter(|_| self.points && !self.commas) {
+            if matches!(window[0], b' ' | b'\t') {
+                at += 1;
+                continue;
+            }
+            if matches!(window[0], b'\n' | b'\r') && out.len() > start {
+                return Some(at);
+            }
+            let Some((value, used)) = plain_decimal(window).or_else(|| fast_float2::parse_partial(window).ok()) else {
+                break;
+            };
+            out.push(value);
+            match window.get(used) {
+                Some(b' ' | b'\t') => at += used + 1,
+                Some(b'\n' | b'\r') => return Some(at + used),
+                _ => break,
+            }
+        }
+        out.truncate(start);
+        None
+    }
+
     /// Appends the numbers of a line that has no comment. The error is the first word that is none.
     pub(super) fn split<'a>(&mut self, line: &'a str, out: &mut Vec<f64>) -> Result<(), &'a str> {
         self.points = self.points || line.contains('.');
@@ -20,19 +44,12 @@ impl Splitter {
             return Err(line.split_whitespace().find(|word| word.contains('.')).unwrap_or(line));
         }
         let start = out.len();
-        self.padded.clear();
-        self.padded.extend_from_slice(line.as_bytes().trim_ascii());
-        self.padded.extend_from_slice(&[b' '; WINDOW - 1]);
-        let mut rest = self.padded.as_slice();
-        while let Some(window) = rest.first_chunk() {
-            if window[0].is_ascii_whitespace() {
-                rest = &rest[1..];
-                continue;
-            }
-            match plain_decimal(window).or_else(|| fast_float2::parse_partial(rest).ok()) {
-                Some((value, used)) if rest[used].is_ascii_whitespace() => {
+        let mut rest = line.as_bytes().trim_ascii_start();
+        while !rest.is_empty() {
+            match fast_float2::parse_partial(rest) {
+                Ok((value, used)) if rest.get(used).is_none_or(u8::is_ascii_whitespace) => {
                     out.push(value);
-                    rest = &rest[used + 1..];
+                    rest = rest[used..].trim_ascii_start();
                 }
                 _ => {
                     out.truncate(start);

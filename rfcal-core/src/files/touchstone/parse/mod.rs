@@ -74,7 +74,12 @@ pub(super) fn parse(name: &str, text: &str, limits: &Limits) -> Result<Contents>
         even_lines: None,
         offsets: Vec::new(),
     };
-    Lines::new(text).try_for_each(|(line, text)| parser.line(line, text))?;
+    let mut lines = Lines::new(text);
+    loop {
+        parser.plain_lines(&mut lines)?;
+        let Some((line, text)) = lines.next() else { break };
+        parser.line(line, text)?;
+    }
     // Version 2.1 requires [End], but the examples of 2.0 lack it, so many whole files do too.
     let ends_in_a_number = text.ends_with(|last: char| last.is_ascii_digit() || last == '.');
     if parser.contents.header.version_2 && parser.section != Section::End && ends_in_a_number {
@@ -87,6 +92,17 @@ pub(super) fn parse(name: &str, text: &str, limits: &Limits) -> Result<Contents>
 impl Parser<'_> {
     fn error(&self, line: usize, found: impl ToString, expected: impl ToString) -> Error {
         malformed(self.name, line, found, expected)
+    }
+
+    /// Takes the lines of network data that need no more than [`Splitter::plain_line`].
+    fn plain_lines(&mut self, lines: &mut Lines<'_>) -> Result<()> {
+        while self.section == Section::Network {
+            let before = self.record.len();
+            let Some(length) = self.splitter.plain_line(lines.rest().as_bytes(), &mut self.record) else { break };
+            self.contents.comments.interrupt();
+            self.add_to_record(lines.take_line(length).0, before)?;
+        }
+        Ok(())
     }
 
     fn line(&mut self, line: usize, whole: &str) -> Result<()> {
@@ -133,6 +149,11 @@ impl Parser<'_> {
         self.splitter.split(text, &mut self.record).map_err(|word| {
             malformed(self.name, line, quoted(word), "a number, with the same decimal mark throughout the file")
         })?;
+        self.add_to_record(line, before)
+    }
+
+    /// The numbers of this line stand in the record from `before` on.
+    fn add_to_record(&mut self, line: usize, before: usize) -> Result<()> {
         let count = self.record.len() - before;
         let decibels = self.contents.header.options.format == Format::DecibelAngle;
         let is_allowed = |value: f64| value.is_finite() || (decibels && value == f64::NEG_INFINITY);
