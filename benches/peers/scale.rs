@@ -116,9 +116,15 @@ fn propagation() -> Result<()> {
         twoport::solt(&kits[0], &kits[1], &thru)
     };
     let (plain, _) = best(|| solve(black_box(&rfcal::uncertainty::Draw::nominal())))?;
+    // A propagation keeps a result for each mechanism, and new memory costs more than this solve does.
+    let keeping = || {
+        (0..=COUNT).map(|_| solve(black_box(&rfcal::uncertainty::Draw::nominal()))).collect::<twoport::Result<Vec<_>>>()
+    };
+    let kept = best(keeping)?.0 / (COUNT + 1);
     let (time, _) = best(|| rfcal::uncertainty::propagate(solve))?;
-    let (solves, most) = (time.div_duration_f64(plain), f64::from(2 * (COUNT + 1)));
+    let (solves, most) = (time.div_duration_f64(kept), f64::from(2 * (COUNT + 1)));
     report(&format!("SOLT with {COUNT} correlated mechanisms"), time, peak_megabytes());
-    println!("  the time of {solves:.1} plain solves of {plain:.1?}");
+    println!("  the time of {solves:.1} solves of {kept:.1?} whose results are kept");
+    println!("  the time of {:.1} solves of {plain:.1?} that reuse their memory", time.div_duration_f64(plain));
     if solves > most { Err(format!("the target is {most} solves").into()) } else { Ok(()) }
 }

@@ -37,11 +37,10 @@ pub fn propagate_pointwise<T: Quantity, E: From<Error> + Send>(
 
 /// The change from `nominal` for a whole standard uncertainty.
 pub(super) fn slope<T: Quantity>(label: &str, moved: T, nominal: &[f64]) -> Result<Vec<f64>> {
-    let mut change = quantity::read_expecting(moved, nominal.len());
+    let change = quantity::differences(moved, nominal, STEP.recip());
     if change.len() != nominal.len() {
         return Err(Error::mechanism(label, "a small step along it changes which results exist"));
     }
-    change.iter_mut().zip(nominal).for_each(|(moved, nominal)| *moved = (*moved - nominal) * STEP.recip());
     Ok(change)
 }
 
@@ -69,7 +68,7 @@ fn run<T: Quantity, E: From<Error> + Send>(
     pointwise: bool,
 ) -> Result<Uncertain<T>, E> {
     let survey = Draw(Position::Survey(Mutex::default()));
-    let result = Uncertain::from(function(&survey)?);
+    let mut result = Uncertain::from(function(&survey)?);
     let Position::Survey(met) = survey.0 else { return Ok(result) };
     let mut causes: BTreeMap<_, Vec<Met>> = BTreeMap::new();
     for met in met.into_inner().unwrap_or_else(PoisonError::into_inner) {
@@ -79,7 +78,8 @@ fn run<T: Quantity, E: From<Error> + Send>(
         return Ok(result);
     }
 
-    let nominal = quantity::read(result.value.clone());
+    let components = result.layout.get_or_init(|| Layout::in_place(&mut result.value)).points.len();
+    let nominal = quantity::read_expecting(&mut result.value, components);
     let (mut runs, mut counts) = (Vec::new(), Vec::new());
     for uses in causes.values() {
         let own = positions(uses, result.layout(), pointwise)?;

@@ -119,10 +119,10 @@ impl<'a> MonteCarlo<'a> {
         let (mut count, mut failed, mut first_failure, mut draws) = (0.0, 0, None, Vec::new());
         let seed = Identity(0).mixed(self.seed);
         let attempt = |&draw: &usize| -> Result<Vec<f64>, String> {
-            let result =
+            let mut result =
                 function(&Draw(Position::Random(seed.mixed(draw as u64)))).map_err(|error| error.to_string())?;
             let usable = |components: &Vec<f64>| components.len() == size && components.iter().all(|x| x.is_finite());
-            Some(quantity::read_expecting(result, size))
+            Some(quantity::read_expecting(&mut result, size))
                 .filter(usable)
                 .ok_or_else(|| "a result is missing or not finite".into())
         };

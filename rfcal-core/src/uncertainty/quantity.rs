@@ -33,6 +33,8 @@ enum Action<'a> {
     /// What is left of the changes, and their factor.
     Add(&'a [f64], f64),
     Set(&'a [f64]),
+    /// What is left of the nominal components, the factor, and the differences so far.
+    Differ(&'a [f64], f64, &'a mut Vec<f64>),
     Survey(&'a mut Layout),
     Locate(&'a mut Vec<f64>),
 }
@@ -82,6 +84,13 @@ impl Components<'_> {
                 values.iter_mut().zip(rest.iter()).for_each(|(value, new)| *value = *new);
                 *rest = &rest[take(rest)..];
             }
+            Action::Differ(rest, factor, differences) => {
+                let (nominal, factor) = (&rest[..take(rest)], *factor);
+                differences.extend(values.iter().zip(nominal).map(|(value, nominal)| (value - nominal) * factor));
+                // Surplus components are kept, so that the count shows them.
+                differences.extend_from_slice(&values[nominal.len()..]);
+                *rest = &rest[nominal.len()..];
+            }
             Action::Locate(_) => {}
             Action::Survey(layout) => {
                 layout.points.extend((0..count).map(|k| self.point.unwrap_or((k / width) as u32)))
@@ -108,9 +117,14 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn of<T: Quantity>(value: &T) -> Self {
+        Self::in_place(&mut value.clone())
+    }
+
+    /// Visiting a clone would copy the traces that it shares.
+    pub(super) fn in_place<T: Quantity>(value: &mut T) -> Self {
         let mut layout = Self::default();
-        act(&mut value.clone(), Action::Survey(&mut layout));
-        layout.point_count = layout.points.iter().max().map_or(0, |&last| last as usize + 1);
+        act(value, Action::Survey(&mut layout));
+        layout.point_count = layout.points.iter().copied().max().map_or(0, |last| last as usize + 1);
         layout
     }
 }
@@ -129,15 +143,22 @@ fn act<T: Quantity>(value: &mut T, action: Action<'_>) {
     value.visit(&mut Components { action, point: None });
 }
 
-pub(super) fn read<T: Quantity>(value: T) -> Vec<f64> {
-    read_expecting(value, 0)
+pub(super) fn read<T: Quantity>(mut value: T) -> Vec<f64> {
+    read_expecting(&mut value, 0)
 }
 
 /// Where the count is known, the list need not grow.
-pub(super) fn read_expecting<T: Quantity>(mut value: T, count: usize) -> Vec<f64> {
+pub(super) fn read_expecting<T: Quantity>(value: &mut T, count: usize) -> Vec<f64> {
     let mut components = Vec::with_capacity(count);
-    act(&mut value, Action::Read(&mut components));
+    act(value, Action::Read(&mut components));
     components
+}
+
+/// `(value − nominal)·factor`, in one pass.
+pub(super) fn differences<T: Quantity>(mut value: T, nominal: &[f64], factor: f64) -> Vec<f64> {
+    let mut differences = Vec::with_capacity(nominal.len());
+    act(&mut value, Action::Differ(nominal, factor, &mut differences));
+    differences
 }
 
 pub(super) fn add<T: Quantity>(value: &mut T, changes: &[f64], factor: f64) {
