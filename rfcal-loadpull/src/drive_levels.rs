@@ -12,6 +12,10 @@ const SAME_LOAD: f64 = 0.01;
 const OTHER_DRIVE_DB: f64 = 0.5;
 /// Two readings this close are the scatter of one setting.
 const SCATTER_DB: f64 = 0.1;
+/// The load does not pull a drive across a gap this wide, so the gap parts two levels even if their loads differ.
+const WIDE_GAP_DB: f64 = 3.0;
+/// Fewer points than this are outliers, and no level.
+const FEWEST_POINTS: usize = 5;
 
 #[derive(Clone, Copy)]
 struct Row {
@@ -23,8 +27,8 @@ struct Row {
 /// The points of a sweep at one setting of the drive.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DriveLevel {
-    /// The lowest, the median and the highest drive.
-    dbm: [f64; 3],
+    /// Rising, and never empty.
+    dbm: Vec<f64>,
     points: Vec<usize>,
 }
 
@@ -33,7 +37,7 @@ impl DriveLevel {
     /// load is one level. A point without a load or a positive drive is in none.
     ///
     /// # Errors
-    /// [`Error::MixedDrives`] if the levels overlap, or do not share their loads.
+    /// [`Error::MixedDrives`] if the levels overlap, or lie within 3 dB and do not share their loads.
     pub fn find(points: impl IntoIterator<Item = (Option<Complex64>, Option<Power>)>) -> Result<Vec<Self>> {
         let row = |(index, (load, drive)): (usize, (Option<Complex64>, Option<Power>))| {
             // The way through watts must not carry a step of exactly 0.5 dB below its limit.
@@ -45,20 +49,20 @@ impl DriveLevel {
         let level = |rows: &[Row]| {
             let mut points: Vec<usize> = rows.iter().map(|row| row.index).collect();
             points.sort_unstable();
-            Self { dbm: [0, rows.len() / 2, rows.len() - 1].map(|row| rows[row].dbm), points }
+            Self { dbm: rows.iter().map(|row| row.dbm).collect(), points }
         };
         Ok(levels(&rows).ok_or(Error::MixedDrives)?.into_iter().map(level).collect())
     }
 
     /// The level whose drives come nearest to `drive`, if that is within 0.5 dB.
     pub fn nearest(levels: &[Self], drive: Power) -> Option<&Self> {
-        let miss = |level: &Self| (drive.dbm() - drive.dbm().clamp(level.dbm[0], level.dbm[2])).abs();
+        let miss = |level: &Self| level.dbm.iter().map(|dbm| (drive.dbm() - dbm).abs()).fold(f64::INFINITY, f64::min);
         levels.iter().min_by(|a, b| miss(a).total_cmp(&miss(b))).filter(|level| miss(level) < OTHER_DRIVE_DB)
     }
 
     /// The median of its measured drives.
     pub fn drive(&self) -> Power {
-        Power::from_dbm(self.dbm[1])
+        Power::from_dbm(self.dbm[self.dbm.len() / 2])
     }
 
     /// Whether it has the point of this index, from 0. See [`Sweep::filter`](crate::Sweep::filter).
@@ -67,10 +71,10 @@ impl DriveLevel {
     }
 }
 
-/// Splits rows of rising drive into levels. There are none to be had if the levels overlap, or do not share their loads.
+/// Splits rows of rising drive into levels. There are none to be had if they cannot be told apart.
 fn levels(rows: &[Row]) -> Option<Vec<&[Row]>> {
     if !repeats(rows, OTHER_DRIVE_DB) {
-        return Some(Some(rows).filter(|rows| !rows.is_empty()).into_iter().collect());
+        return levels_of_other_loads(rows);
     }
     let drives = by_load(rows);
     let steps = drives.values().flat_map(|drives| drives.windows(2).map(|pair| pair[1] - pair[0]));
@@ -95,6 +99,18 @@ fn levels(rows: &[Row]) -> Option<Vec<&[Row]>> {
     }
     levels.push(&rows[start..]);
     levels.iter().all(|level| !repeats(level, OTHER_DRIVE_DB.min(step))).then_some(levels)
+}
+
+/// Where no load comes twice, only gaps between the drives can show levels. A narrow one leaves it in doubt.
+fn levels_of_other_loads(rows: &[Row]) -> Option<Vec<&[Row]>> {
+    let parted = |gap_db: f64| rows.chunk_by(move |a, b| b.dbm - a.dbm < gap_db);
+    let sizeable = |gap_db| parted(gap_db).filter(|group| group.len() >= FEWEST_POINTS).count();
+    match (sizeable(OTHER_DRIVE_DB), sizeable(WIDE_GAP_DB)) {
+        (0 | 1, _) => Some(parted(f64::INFINITY).collect()),
+        (groups, levels) => {
+            (groups == levels && levels == parted(WIDE_GAP_DB).count()).then(|| parted(WIDE_GAP_DB).collect())
+        }
+    }
 }
 
 fn by_load(rows: &[Row]) -> BTreeMap<[i64; 2], Vec<f64>> {

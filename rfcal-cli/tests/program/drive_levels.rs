@@ -63,3 +63,26 @@ fn a_job_gets_the_optima_of_one_drive_and_keeps_every_point() {
         assert_eq!(sample.column("both/points.csv", "pout_dbm").len(), 160);
     }
 }
+
+#[test]
+fn levels_with_loads_of_their_own_are_parted_or_named() {
+    let run = |low_dbm: f64, flags: &[&str]| {
+        let mut text = String::from("gamma_re,gamma_im,pout_dbm,pin_dbm\n");
+        for (drive, first_ring) in [(low_dbm, 0.2), (20.0, 0.1)] {
+            for k in 0..24 {
+                let load = rfcal_core::Complex64::from_polar(first_ring + 0.2 * f64::from(k / 8), 0.785 * f64::from(k));
+                writeln!(text, "{},{},{},{drive}", load.re, load.im, drive + 15.0 - 8.0 * (load - 0.2).norm_sqr())
+                    .unwrap();
+            }
+        }
+        let sample = Sample::empty("contours");
+        let output = sample.write("s.csv", text).rfcal(&[&["contours", "s.csv", "--out", "out"], flags].concat());
+        let best = output.status.success().then(|| (1e6 * sample.column("out/optimum.csv", "value")[0]).round() / 1e6);
+        (best, String::from_utf8(output.stderr).unwrap())
+    };
+    assert_eq!(
+        [&[][..], &["--drive-dbm", "0"], &["--drive-dbm", "10"]].map(|flags| run(0.0, flags).0),
+        [Some(35.0), Some(15.0), None]
+    );
+    assert!(run(19.0, &[]).1.contains("the contours mix them"));
+}
