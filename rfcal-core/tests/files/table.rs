@@ -155,3 +155,18 @@ fn what_would_be_misread_is_refused() {
 fn equal_rows_of_one_frequency_count_once() {
     assert_eq!(read("f_hz,x\n2,5\n1,4\n2,5\n").unwrap().grid().unwrap().1, [1, 0]);
 }
+
+#[test]
+fn an_uncertainty_or_a_row_that_would_be_lost_is_refused() {
+    let response = |columns: &str, rows: &str| {
+        let text = format!("frequency_hz,{columns}\n{rows}\n");
+        Table::parse("r.csv", text.as_bytes(), Table::RESPONSE_COLUMNS, &Default::default())?.response("r")
+    };
+    let row = "1e9,20,0,0.1,0.2";
+    assert_refused(response("magnitude_db,phase_deg,u_db,u_deg", row), &["u_db", "u_magnitude"]);
+    assert_refused(response("magnitude,phase_rad,sigma_magnitude,sigma_phase_rad", row), &["sigma_magnitude"]);
+    assert_refused(response("magnitude_db,phase_deg,u_magnitude,u_phase_rad", row), &["in dB", "u_magnitude_lin"]);
+    let linear = response("magnitude_db,phase_deg,u_magnitude_lin,u_phase_rad", row).unwrap();
+    assert!((linear.standard().values()[0].re - 0.1).abs() < 1e-6);
+    assert_refused(response("magnitude,phase_rad", "1e9,1,0\nErr:502,,"), &["line 3"]);
+}

@@ -36,6 +36,10 @@ fn is_remark(line: &str, delimiter: Delimiter, width: usize) -> bool {
         return false;
     }
     let word = first.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+    // A spreadsheet's failed formula, such as Err:502.
+    if word.eq_ignore_ascii_case("err") || word.eq_ignore_ascii_case("error") {
+        return false;
+    }
     if is_summary(word) || STATISTICS.iter().any(|label| word.eq_ignore_ascii_case(label)) {
         return true;
     }

@@ -8,6 +8,11 @@ use crate::{Result, Trace};
 
 const SPREADS: [&str; 2] = ["u_magnitude", "u_phase_rad"];
 
+/// Whether a column's name is that of an uncertainty.
+fn is_spread(name: &str) -> bool {
+    ["u_", "u(", "u ", "unc", "sigma", "std"].iter().any(|start| name.to_lowercase().starts_with(start))
+}
+
 impl Table {
     /// The columns of [`Table::response`].
     pub const RESPONSE_COLUMNS: &[&str] = &["frequency_hz", "magnitude", "phase_rad", SPREADS[0], SPREADS[1]];
@@ -40,11 +45,20 @@ impl Table {
     /// An optional column that is misspelt would be ignored, and its uncertainty with it.
     fn refuse_misspelt_spreads(&self) -> Result<()> {
         let absent = || SPREADS.into_iter().filter(|column| !self.has(column));
-        for other in self.other_columns(&[""], &SPREADS).into_iter().filter(|other| other.starts_with(['u', 'U'])) {
-            if let Some(meant) = nearest(other, absent()) {
+        for other in self.other_columns(&[""], &SPREADS) {
+            let near = nearest(other, absent()).filter(|_| other.starts_with(['u', 'U']));
+            if let Some(meant) = near.or_else(|| absent().next().filter(|_| is_spread(other))) {
                 let expected = format!("a known one; did you mean `{meant}`?");
                 return Err(malformed(self.name(), None, format!("the unknown column {other:?}"), expected));
             }
+        }
+        let names: Vec<String> = self.column_names().iter().map(|name| name.to_lowercase()).collect();
+        let in_decibels = names.iter().any(|name| !is_spread(name) && name.contains("db"))
+            && !names.iter().any(|name| name.starts_with("mag") && !name.contains("db"));
+        let is_bare = |name: &&String| is_spread(name) && name.contains("mag") && !name.contains("lin");
+        if let Some(bare) = names.iter().find(is_bare).filter(|_| in_decibels) {
+            let expected = "a linear uncertainty that says so, as `u_magnitude_lin`";
+            return Err(malformed(self.name(), None, format!("{bare:?} beside a magnitude in dB"), expected));
         }
         Ok(())
     }
