@@ -68,15 +68,17 @@ impl Storable for ScopeCalibration {
 }
 
 impl ScopeCalibration {
-    /// From a known response. The oscilloscope is taken as matched, until it gets a reflection.
+    /// From the known response of an oscilloscope that is taken as matched.
     pub fn from_response(response: impl Into<Uncertain<Trace>>) -> Self {
         Self { response: response.into(), reflection: None, warnings: Vec::new() }
     }
 
-    /// Sets the oscilloscope's reflection, for a known response. [`solve`](Self::solve) takes the reference's.
-    #[must_use]
-    pub fn with_reflection(self, reflection: impl Into<Uncertain<Network>>) -> Self {
-        Self { reflection: Some(reflection.into()), ..self }
+    /// From a known response, and the reflection that it was found with.
+    pub fn from_response_and_reflection(
+        response: impl Into<Uncertain<Trace>>,
+        reflection: impl Into<Uncertain<Network>>,
+    ) -> Self {
+        Self { reflection: Some(reflection.into()), ..Self::from_response(response) }
     }
 
     /// Solves the paper's (10) on the record's bins in band.

@@ -95,8 +95,14 @@ impl Path {
 
 fn sharpening(jitter_s: &Uncertain<f64>, bins: &Grid) -> Result<Uncertain<Trace>> {
     rfcal_core::Error::require_non_negative("the jitter in seconds", *jitter_s.value())?;
-    // A step along a mechanism may pass zero, and the filter is even.
-    jitter_s.map(|jitter_s| crate::timebase::jitter_filter(jitter_s.abs(), bins))
+    // The filter is even in the jitter, so its slope vanishes at zero. There a whole standard uncertainty gives it.
+    let nominal = *jitter_s.value();
+    let slope = (2.0 * nominal).max(jitter_s.standard());
+    jitter_s.map(|moved| {
+        let variance = nominal * nominal + slope * (moved - nominal);
+        let filter = crate::timebase::jitter_filter(variance.abs().sqrt(), bins)?;
+        Ok(if variance < 0.0 { Trace::new(bins, filter.values().iter().map(Complex64::inv))? } else { filter })
+    })
 }
 
 /// Tells the user what to do about data that do not reach a bin.

@@ -190,7 +190,10 @@ fn a_reflection_without_dc_is_extended_along_its_delay() {
         let reflection = |size: f64| {
             Network::one_port(&grid, grid.iter().map(|f| Complex64::from_polar(size, -f.angular() * 2e-10))).unwrap()
         };
-        let calibration = flat(&record, |_| Complex64::ONE).with_reflection(reflection(0.3));
+        let calibration = ScopeCalibration::from_response_and_reflection(
+            flat(&record, |_| Complex64::ONE).response().clone(),
+            reflection(0.3),
+        );
         RecordCorrection::new(&calibration, Source::new().with_reflection(reflection(-0.5)), Band::new())
             .correct(&record.clone().into())
     };
@@ -205,4 +208,18 @@ fn a_reflection_without_dc_is_extended_along_its_delay() {
     );
     assert!(without.warnings[0].detail.contains("extended to 0 Hz"));
     assert!(matches!(correct(10.0), Err(Error::NotCovered { .. })));
+}
+
+#[test]
+fn a_jitter_of_zero_keeps_its_uncertainty() {
+    let pulse = (0..64).map(|k| (-(f64::from(k - 32) / 4.0).powi(2)).exp());
+    let record = TimeRecord::new(0.0, 1e-12, pulse.collect()).unwrap();
+    let corrected = |jitter_s: Uncertain<f64>| {
+        let correction =
+            RecordCorrection::new(&flat(&record, |_| Complex64::ONE), Source::new().with_jitter(jitter_s), Band::new());
+        correction.correct(&record.clone().into()).unwrap().waveform
+    };
+    let whole_step = corrected(1e-13.into()).value().values()[32] - 1.0;
+    let stated = corrected(Uncertain::from(0.0).with_noise("jitter", 1e-13).unwrap()).standard().values()[32];
+    assert!((stated / whole_step - 1.0).abs() < 0.01, "{stated} against {whole_step}");
 }

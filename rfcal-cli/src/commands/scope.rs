@@ -106,7 +106,10 @@ impl SourceKeys {
 }
 
 fn known(response: Uncertain<Trace>, reflection: Option<Uncertain<Network>>) -> ScopeCalibration {
-    reflection.into_iter().fold(ScopeCalibration::from_response(response), ScopeCalibration::with_reflection)
+    match reflection {
+        Some(reflection) => ScopeCalibration::from_response_and_reflection(response, reflection),
+        None => ScopeCalibration::from_response(response),
+    }
 }
 
 impl Job {
