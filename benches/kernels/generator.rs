@@ -16,6 +16,7 @@ pub(crate) fn run(criterion: &mut Criterion) {
                 SourceReading::new(frequency, command, command.plus_db(20.0)).with_coupler(command)
             })
             .collect();
+        let readings = rfcal::multisource::SourceReadings::new(1, readings).expect("the readings are positive");
         let multitone = Multitone::new(Frequency::from_mhz(100.0), count).expect("the count is in range");
         let build = || black_box(multitone).envelope(Frequency::from_ghz(2.4), Power::from_dbm(0.0));
         let ideal = build().expect("the band is above 0 Hz");

@@ -138,6 +138,12 @@ pub enum MeterReading {
 }
 
 impl MeterReading {
+    /// What the meter showed, whichever power that is.
+    pub const fn power(self) -> Power {
+        let (Self::Incident(power) | Self::Absorbed(power)) = self;
+        power
+    }
+
     /// The power that arrives at a sensor with this reflection.
     ///
     /// # Errors

@@ -35,7 +35,8 @@ impl DriveCurves {
     }
 
     fn validate(&self) -> rfcal_core::Result<()> {
-        Error::require_positive("the drive sweep's reference impedance", self.reference_ohm).map(drop)
+        Error::require_positive("the drive sweep's reference impedance", self.reference_ohm)?;
+        self.curves.iter().flatten().zip(1..).try_for_each(|(point, number)| point.require_finite(number))
     }
 
     /// The impedance that the reflections refer to.
@@ -66,7 +67,7 @@ impl DriveCurves {
             ..LoadPoint::default()
         };
         let points = self.curves.iter().map(|curve| compressed(curve, db).unwrap_or_else(|| unreached(curve)));
-        Ok(Sweep::new(points.collect(), self.reference_ohm))
+        Sweep::new(points.collect(), self.reference_ohm)
     }
 }
 

@@ -43,6 +43,9 @@ impl CouplerReadings {
         meter: Vec<MeterReading>,
     ) -> Result<Self> {
         let grid = sensor.uncorrected().grid();
+        meter.iter().try_for_each(|reading| {
+            Error::require_finite("a power meter's reading", reading.power().watts()).map(drop)
+        })?;
         Error::require_count("the power calibration", "meter readings", meter.len(), grid.points())?;
         for (standard, raw) in at_input.iter().chain(&at_tuner) {
             let what = format!("the reading of the {}", standard.name());

@@ -65,7 +65,7 @@ impl RecordedSweep {
         // The indices need not rise with the power.
         let mean = |watts: &[f64]| watts.iter().sum::<f64>() / watts.len().max(1) as f64;
         let highest = incident.iter().max_by(|a, b| mean(a.1).total_cmp(&mean(b.1))).map_or(1, |(level, _)| *level);
-        Ok(Self { all: Sweep::new(points, reference_ohm(file)?), levels, highest })
+        Ok(Self { all: Sweep::new(points, reference_ohm(file)?)?, levels, highest })
     }
 
     /// Every record, in the file's order.

@@ -82,6 +82,23 @@ pub struct LoadPoint {
 rfcal_core::quantity_fields!(LoadPoint: load, harmonic_loads, source, input_reflection, available_input, delivered_input, output, dc);
 
 impl LoadPoint {
+    /// JSON has no form for such a number, so it would come back from a file as unknown.
+    pub(crate) fn require_finite(&self, number: usize) -> rfcal_core::Result<()> {
+        let mut reflections =
+            [&self.load, &self.source, &self.input_reflection].into_iter().chain(&self.harmonic_loads);
+        let powers = [self.available_input, self.delivered_input, self.output, self.dc];
+        if reflections.all(|value| value.is_none_or(Complex64::is_finite))
+            && powers.iter().flatten().all(|power| power.watts().is_finite())
+        {
+            return Ok(());
+        }
+        Err(rfcal_core::Error::invalid(
+            format!("point {number}"),
+            "a number that is not finite",
+            "a finite one, or none",
+        ))
+    }
+
     /// From the corrected waves at port 2, at the fundamental. The input side stays unknown.
     pub fn from_output(output: PortWaves, dc: Option<Power>) -> Self {
         let load = output.load_reflection();

@@ -25,12 +25,18 @@ impl Storable for Sweep {
 
 impl Sweep {
     /// A sweep whose reflections refer to `reference_ohm`.
-    pub fn new(points: Vec<LoadPoint>, reference_ohm: f64) -> Self {
-        Self { points, reference_ohm }
+    ///
+    /// # Errors
+    /// If that is not positive, or a point holds a number that is not finite.
+    pub fn new(points: Vec<LoadPoint>, reference_ohm: f64) -> crate::Result<Self> {
+        let sweep = Self { points, reference_ohm };
+        sweep.validate()?;
+        Ok(sweep)
     }
 
     fn validate(&self) -> rfcal_core::Result<()> {
-        Error::require_positive("the sweep's reference impedance", self.reference_ohm).map(drop)
+        Error::require_positive("the sweep's reference impedance", self.reference_ohm)?;
+        self.points.iter().zip(1..).try_for_each(|(point, number)| point.require_finite(number))
     }
 
     /// Every point.
@@ -47,7 +53,7 @@ impl Sweep {
     #[must_use]
     pub fn filter(&self, mut keep: impl FnMut(usize, &LoadPoint) -> bool) -> Self {
         let kept = self.points.iter().enumerate().filter(|(index, point)| keep(*index, point));
-        Self::new(kept.map(|(_, point)| point.clone()).collect(), self.reference_ohm)
+        Self { points: kept.map(|(_, point)| point.clone()).collect(), ..*self }
     }
 
     /// A warning for each kind of flag, with the numbers of its points, from 1.

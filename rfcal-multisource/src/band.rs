@@ -24,6 +24,7 @@ const MOST_OUT_OF_BAND: f64 = 1e-3;
 /// gain's phase has no least-squares slope, and is zero at the carrier.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct BandCalibration {
+    source: usize,
     #[serde(rename = "carrier_hz")]
     carrier: Frequency,
     gain: Trace,
@@ -33,6 +34,7 @@ pub struct BandCalibration {
 rfcal_core::quantity_fields!(BandCalibration: gain);
 
 rfcal_core::deserialize_validated!(BandCalibration {
+    source: usize,
     #[serde(rename = "carrier_hz")]
     carrier: Frequency,
     gain: Trace,
@@ -65,13 +67,19 @@ impl BandCalibration {
         let levelled = without_delay(&ratio)?.named("the multitone");
         let common = Complex64::cis(-levelled.interpolate(&Grid::new([carrier])?)?.values()[0].arg());
         let gain = Trace::new(&grid, levelled.values().iter().map(|gain| gain * common))?;
-        Ok(Self { carrier, gain, stray_share })
+        Ok(Self { source: record.source(), carrier, gain, stray_share })
     }
 
     fn validate(&self) -> rfcal_core::Result<()> {
+        crate::source_readings::require_source(self.source)?;
         Error::require_non_negative("the share of power off the tones", self.stray_share)?;
         self.gain.interpolate(&Grid::new([self.carrier])?)?;
         require_no_null(&self.gain)
+    }
+
+    /// The generator that it holds for, counted from 1.
+    pub fn source(&self) -> usize {
+        self.source
     }
 
     /// The carrier that the calibration holds for.

@@ -4,13 +4,14 @@ use rfcal_core::files::Storable;
 use rfcal_core::{Complex64, Error, Grid, Trace, Warning, WarningKind};
 use serde::Serialize;
 
-use crate::{Result, SourceReading};
+use crate::{Result, SourceReading, SourceReadings};
 
 const DEFAULT_LIMIT_DB: f64 = 0.1;
 
 /// The power calibration of one generator with its driver, at its reference plane.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct SourceCalibration {
+    source: usize,
     gain: Trace,
     coupler_offset_db: Option<Vec<f64>>,
     deviation_db: Vec<f64>,
@@ -20,6 +21,7 @@ pub struct SourceCalibration {
 rfcal_core::quantity_fields!(SourceCalibration: gain, coupler_offset_db);
 
 rfcal_core::deserialize_validated!(SourceCalibration {
+    source: usize,
     gain: Trace,
     coupler_offset_db: Option<Vec<f64>>,
     deviation_db: Vec<f64>,
@@ -35,7 +37,7 @@ impl SourceCalibration {
     ///
     /// # Errors
     /// As [`solve_within`](Self::solve_within).
-    pub fn solve(readings: &[SourceReading]) -> Result<Self> {
+    pub fn solve(readings: &SourceReadings) -> Result<Self> {
         Self::solve_within(readings, DEFAULT_LIMIT_DB)
     }
 
@@ -44,7 +46,7 @@ impl SourceCalibration {
     ///
     /// # Errors
     /// If a frequency has fewer than two levels, a power is not positive, or only some readings have the coupler's.
-    pub fn solve_within(readings: &[SourceReading], limit_db: f64) -> Result<Self> {
+    pub fn solve_within(readings: &SourceReadings, limit_db: f64) -> Result<Self> {
         Error::require_positive("the linearity limit in dB", limit_db)?;
         let has_coupler = readings.iter().any(|reading| reading.coupler.is_some());
         readings.iter().try_for_each(|reading| require_usable(reading, has_coupler))?;
@@ -69,10 +71,17 @@ impl SourceCalibration {
             offsets.push(mean(levels.iter().filter_map(|level| Some(level.available.dbm() - level.coupler?.dbm()))));
         }
         let gain = Trace::new(&Grid::new(frequencies)?, gains)?.named("the generator's gain");
-        Ok(Self { gain, coupler_offset_db: has_coupler.then_some(offsets), deviation_db, limit_db })
+        Ok(Self {
+            source: readings.source(),
+            gain,
+            coupler_offset_db: has_coupler.then_some(offsets),
+            deviation_db,
+            limit_db,
+        })
     }
 
     fn validate(&self) -> rfcal_core::Result<()> {
+        crate::source_readings::require_source(self.source)?;
         Error::require_positive("the linearity limit in dB", self.limit_db)?;
         self.gain.values().iter().try_for_each(|gain| Error::require_positive("the gain", gain.re).map(drop))?;
         let points = self.gain.grid().points();
@@ -81,7 +90,14 @@ impl SourceCalibration {
         Error::require_count("the coupler's offset", "values", offsets, points)
     }
 
+    /// The generator that it holds for, counted from 1.
+    pub fn source(&self) -> usize {
+        self.source
+    }
+
     /// The available wave at the reference plane over the commanded one. It is real: a sensor sees no phase.
+    ///
+    /// Only that of generator 1 is the reference gain of a [`MultiSource`](crate::MultiSource).
     pub fn gain(&self) -> &Trace {
         &self.gain
     }

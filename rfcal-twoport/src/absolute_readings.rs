@@ -73,6 +73,9 @@ impl PowerReadings {
     }
 
     fn validate(&self) -> Result<()> {
+        self.meter.iter().try_for_each(|reading| {
+            Error::require_finite("a power meter's reading", reading.power().watts()).map(drop)
+        })?;
         Error::require_count("the power meter", "readings", self.meter.len(), self.waves.uncorrected().grid().points())
     }
 

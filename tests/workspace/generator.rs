@@ -67,12 +67,12 @@ proptest! {
     #[test]
     fn compression_is_reported_and_stays_out_of_the_gain(gain_db in -20.0_f64..40.0, compression_db in 0.2_f64..3.0) {
         let readings = [reading(0.0, gain_db - compression_db), reading(-20.0, gain_db), reading(-10.0, gain_db)];
-        let source = SourceCalibration::solve(&readings).unwrap();
+        let source = solve_source(&readings).unwrap();
         prop_assert!((20.0 * source.gain().values()[0].re.log10() - gain_db).abs() < 1e-9);
         prop_assert!((source.deviation_db()[0] - compression_db).abs() < 1e-9);
         prop_assert!((source.coupler_offset_db().unwrap()[0] - 23.0).abs() < 1e-9);
         prop_assert_eq!(source.warnings()[0].clone().frequencies, [CARRIER]);
-        prop_assert!(SourceCalibration::solve(&readings[1..]).unwrap().is_linear());
+        prop_assert!(solve_source(&readings[1..]).unwrap().is_linear());
     }
 }
 
@@ -102,10 +102,11 @@ fn bad_records_and_readings_are_refused() {
         refusal(&Envelope::new(CARRIER, ideal.sample_rate(), drifting.collect()).unwrap()).contains("off the tones")
     );
 
-    let refusal = |readings: &[SourceReading]| SourceCalibration::solve(readings).unwrap_err().to_string();
+    let refusal = |readings: &[SourceReading]| solve_source(readings).unwrap_err().to_string();
     assert!(refusal(&[reading(0.0, 10.0)]).contains("levels at 2.4 GHz"));
-    assert!(refusal(&[reading(0.0, 10.0), reading(3.0, f64::NAN)]).contains("available power"));
-    assert!(SourceCalibration::solve(&[]).is_err());
+    assert!(refusal(&[reading(0.0, 10.0), reading(3.0, f64::NEG_INFINITY)]).contains("available power"));
+    assert!(refusal(&[reading(0.0, 10.0), reading(3.0, f64::NAN)]).contains("2.4 GHz and 3.00 dBm"));
+    assert!(solve_source(&[]).is_err());
 }
 
 #[test]
@@ -116,7 +117,13 @@ fn calibrations_load_back() {
     let band = solve(&ideal, &filtered(&ideal, response)).unwrap();
     band.save(&path).unwrap();
     assert_eq!(BandCalibration::load(&path).unwrap(), band);
-    let source = SourceCalibration::solve(&[reading(-10.0, 20.0), reading(0.0, 20.01)]).unwrap();
+    let source = solve_source(&[reading(-10.0, 20.0), reading(0.0, 20.01)]).unwrap();
     source.save(&path).unwrap();
     assert_eq!(SourceCalibration::load(&path).unwrap(), source);
+}
+
+fn solve_source(readings: &[SourceReading]) -> rfcal::multisource::Result<SourceCalibration> {
+    let calibration = SourceCalibration::solve(&rfcal::multisource::SourceReadings::new(2, readings.to_vec())?)?;
+    assert_eq!(calibration.source(), 2);
+    Ok(calibration)
 }

@@ -162,3 +162,17 @@ fn numbers_that_overflow_in_use_give_an_error() {
     let tone = changed::<lsf::Records>("tones/0/frequency_hz", json!(f64::MAX));
     assert!(tone.unwrap_err().contains("angular frequency"));
 }
+
+#[test]
+fn what_could_not_be_loaded_again_cannot_be_made() {
+    let unknown = rfcal::Power::from_watts(f64::NAN);
+    let mut point = loadpull::LoadPoint::default();
+    point.output = Some(unknown);
+    assert!(loadpull::Sweep::new(vec![point.clone()], 50.0).unwrap_err().to_string().contains("point 1"));
+    assert!(
+        loadpull::DriveCurves::new(vec![vec![point]], 50.0).is_err() && loadpull::Sweep::new(Vec::new(), 0.0).is_err()
+    );
+    let sound = twoport::PowerReadings::load(fixture::<twoport::PowerReadings>()).unwrap();
+    let meter = vec![rfcal::MeterReading::Incident(unknown); sound.meter().len()];
+    assert!(twoport::PowerReadings::new(sound.port(), sound.waves().clone(), meter).is_err());
+}

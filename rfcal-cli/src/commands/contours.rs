@@ -86,7 +86,7 @@ fn from_table(report: &mut Report, table: &Table, drive_dbm: Option<f64>) -> Res
         point.flags.extend(is_missing.then_some(Flag::MissingReading));
         point
     };
-    let flagged = Sweep::new((0..table.rows()).map(point).collect(), Z0);
+    let flagged = Sweep::new((0..table.rows()).map(point).collect(), Z0)?;
     let mut points = Csv::new().optional_complex("gamma", loads.iter().copied());
     for (name, values) in &metrics {
         points = points.optional_real(name, values.iter().copied());

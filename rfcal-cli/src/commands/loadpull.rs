@@ -146,7 +146,7 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
             inputs.table(name, "sweep", &["incident", "reflected", "pin_dbm", "vds_v", "ids_a"], sweep_columns)
         };
         let columns = read(&inputs)?;
-        let sweep = Sweep::new(points(&columns, calibration.value(), grid.first())?, Z0);
+        let sweep = Sweep::new(points(&columns, calibration.value(), grid.first())?, Z0)?;
         let (_, (drives, ..)) = columns;
         let chosen = drive_levels::choose(
             &mut report,
@@ -160,7 +160,7 @@ pub(crate) fn run(path: &Path) -> Result<Report> {
             &calibration,
             solve,
             |calibration, inputs| {
-                let sweep = Sweep::new(points(&read(inputs)?, calibration, grid.first())?, Z0);
+                let sweep = Sweep::new(points(&read(inputs)?, calibration, grid.first())?, Z0)?;
                 Ok(load_report::figures(&sweep, &part(&sweep)))
             },
         )?;

@@ -100,6 +100,7 @@ impl Job {
         let unused = [
             ("records", self.records.is_some()),
             ("align", self.align.is_some()),
+            ("align_second", self.align_second.is_some()),
             ("probed", self.probed.is_some()),
             ("other_drives", !self.other_drives.is_empty()),
             ("other_probes", !self.other_probes.is_empty()),

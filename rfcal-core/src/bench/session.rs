@@ -45,8 +45,7 @@ pub(super) fn require_within(what: impl ToString, power: Power, limit: Power) ->
 }
 
 fn finite(reading: MeterReading) -> InstrumentResult<MeterReading> {
-    let (MeterReading::Incident(power) | MeterReading::Absorbed(power)) = reading;
-    Error::require_finite("the reading", power.watts())?;
+    Error::require_finite("the reading", reading.power().watts())?;
     Ok(reading)
 }
 

@@ -6,7 +6,7 @@ use crate::instrument::{
     Channel, Connection, Instrument, Operator, Oscilloscope, PowerMeter, SignalAnalyzer, Tuner, TwoChannelReceiver,
     WaveReceiver,
 };
-use crate::{Frequency, Grid, MeterReading};
+use crate::{Frequency, Grid};
 
 const ONLY_READS: &str = "will take readings, and switch nothing on";
 
@@ -71,8 +71,7 @@ impl Conformance<'_> {
             out_of_range("a frequency of 1e18 Hz", meter.read_power(ABSURD_FREQUENCY))?;
             refused("a frequency that is not a number", meter.read_power(Frequency::from_hz(f64::NAN)))?;
             let rule = "a reading is a power, and no overload marker";
-            let (MeterReading::Incident(power) | MeterReading::Absorbed(power)) =
-                works(rule, meter.read_power(frequency))?;
+            let power = works(rule, meter.read_power(frequency))?.power();
             require(rule, power.watts().abs() < 1e9, format_args!("it reads {} W", power.watts()))
         })
     }

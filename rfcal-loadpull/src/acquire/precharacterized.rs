@@ -138,6 +138,6 @@ impl Procedure for SweepWithMeter {
     }
 
     fn finish(&self, measured: &[LoadPoint]) -> Result<Sweep> {
-        Ok(Sweep::new(measured.to_vec(), self.table.reference_ohm()))
+        Sweep::new(measured.to_vec(), self.table.reference_ohm())
     }
 }

@@ -56,7 +56,7 @@ impl RealTime {
         Ok(self.correction.with_arbitrary_phase().correct(raw)?)
     }
 
-    pub(super) fn sweep(&self, points: Vec<LoadPoint>) -> Sweep {
+    pub(super) fn sweep(&self, points: Vec<LoadPoint>) -> Result<Sweep> {
         Sweep::new(points, self.reference_ohm())
     }
 

@@ -133,7 +133,7 @@ impl Procedure for FindOptimum {
             codes: best.codes.clone(),
             on_edge: best.aims.iter().any(|&aim| self.map.extent(aim) >= EDGE),
             converged: self.next_aim(measured)?.is_none(),
-            sweep: self.bench.sweep(measured.iter().map(|trial| trial.point.clone()).collect()),
+            sweep: self.bench.sweep(measured.iter().map(|trial| trial.point.clone()).collect())?,
         })
     }
 }

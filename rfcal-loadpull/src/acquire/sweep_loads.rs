@@ -58,6 +58,6 @@ impl Procedure for SweepLoads {
     }
 
     fn finish(&self, measured: &[LoadPoint]) -> Result<Sweep> {
-        Ok(self.bench.sweep(measured.to_vec()))
+        self.bench.sweep(measured.to_vec())
     }
 }

@@ -225,6 +225,6 @@ impl Procedure for TuneLoads {
             let distance = miss.is_finite().then_some(miss);
             missed.extend((miss > self.tolerance).then_some(Miss { target: index, distance }));
         }
-        Ok(Tuned { sweep: self.bench.sweep(points), codes, missed })
+        Ok(Tuned { sweep: self.bench.sweep(points)?, codes, missed })
     }
 }

@@ -2,7 +2,7 @@
 
 use rfcal_core::bench::{Procedure, Session};
 use rfcal_core::instrument::Connection;
-use rfcal_core::{Angle, Complex64, Error as CoreError, Frequency, Grid, MeterReading, Network, Power, Trace};
+use rfcal_core::{Angle, Complex64, Error as CoreError, Frequency, Grid, Network, Power, Trace};
 
 use crate::multi_source::reference_gain_at;
 use crate::{Error, PhaseReading, PhaseReadings, Result};
@@ -14,7 +14,7 @@ pub(super) fn read_incident(
     sensor: Option<&Network>,
 ) -> Result<Power> {
     let reading = session.read_power(frequency)?;
-    let (MeterReading::Incident(power) | MeterReading::Absorbed(power)) = reading;
+    let power = reading.power();
     // In a null, noise can take a reading to zero or below.
     if power.watts() <= 0.0 {
         return Ok(Power::from_watts(0.0));
