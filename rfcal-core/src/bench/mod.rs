@@ -17,7 +17,8 @@ use std::fmt;
 pub(crate) use runner::panic_message;
 pub use runner::{Cancel, Interrupted, Procedure, Progress};
 pub use safety::NotSafe;
-pub(crate) use safety::{persist, require_off};
+use safety::require_off;
+pub(crate) use safety::{Switch, persist};
 pub use session::Session;
 
 use self::sources::Source;

@@ -38,12 +38,12 @@ pub(crate) fn persist(mut action: impl FnMut() -> InstrumentResult) -> Instrumen
 }
 
 /// An instrument can acknowledge a command and ignore it, so only its read-back counts.
-pub(crate) fn require_off(on: InstrumentResult<bool>) -> InstrumentResult {
+pub(super) fn require_off(on: InstrumentResult<bool>) -> InstrumentResult {
     if on? { Err(InstrumentError::new(ErrorKind::Fault, "its output is still on")) } else { Ok(()) }
 }
 
 /// An instrument, by the way in which its output reads back.
-enum Switch<'i> {
+pub(crate) enum Switch<'i> {
     Analyzer(&'i mut dyn NetworkAnalyzer),
     Source(&'i mut dyn SignalSource),
     Supply(&'i mut dyn DcSupply),
@@ -51,7 +51,7 @@ enum Switch<'i> {
 }
 
 impl Switch<'_> {
-    fn make_safe(&mut self) -> InstrumentResult {
+    pub(crate) fn make_safe(&mut self) -> InstrumentResult {
         match self {
             Self::Analyzer(analyzer) => analyzer.make_safe().and_then(|()| require_off(analyzer.output())),
             Self::Source(source) => source.make_safe().and_then(|()| require_off(source.output())),

@@ -1,10 +1,10 @@
 //! The checks of the roles that emit RF.
 
 use super::rule::{
-    ABSURD_FREQUENCY, ABSURD_POWER, Verdict, out_of_range, output_is, reads_back, refused, require, works,
+    ABSURD_FREQUENCY, ABSURD_POWER, Broken, Verdict, out_of_range, output_is, reads_back, refused, works,
 };
 use super::{Conformance, Nonconformance};
-use crate::bench::require_off;
+use crate::bench::Switch;
 use crate::instrument::{CoherentSource, InstrumentResult, ModulatedSource, NetworkAnalyzer, SignalSource};
 use crate::{Angle, Complex64, Frequency, Grid, Power};
 
@@ -77,9 +77,9 @@ impl Conformance<'_> {
     }
 
     /// Checks a network analyzer, with a thru connected. It sweeps `grid` and the lower half of it with `power`.
-    pub fn network_analyzer(
+    pub fn network_analyzer<A: NetworkAnalyzer>(
         &mut self,
-        analyzer: &mut impl NetworkAnalyzer,
+        analyzer: &mut A,
         grid: &Grid,
         power: Power,
     ) -> Result<(), Nonconformance> {
@@ -88,10 +88,7 @@ impl Conformance<'_> {
             "will switch RF on at both ports, from {first} to {last} with {power}. An analyzer that clips may \
              also emit that power at its highest frequency. Connect a thru"
         );
-        let shutdown = |analyzer: &mut _| {
-            crate::instrument::Instrument::make_safe(analyzer)?;
-            require_off(NetworkAnalyzer::output(analyzer))
-        };
+        let shutdown = |analyzer: &mut A| Switch::Analyzer(analyzer).make_safe();
         self.run("network analyzer", &plan, analyzer, shutdown, |analyzer| {
             let rule = "a sweep is a two-port on the grid that was asked for";
             let sweep = |analyzer: &mut dyn NetworkAnalyzer, grid: &Grid| {
@@ -123,8 +120,7 @@ fn source_plan(frequency: Frequency, power: Power) -> String {
 }
 
 fn shut_down<S: SignalSource>(source: &mut S) -> InstrumentResult {
-    source.make_safe()?;
-    require_off(source.output())
+    Switch::Source(source).make_safe()
 }
 
 fn settings_are(source: &mut impl SignalSource, frequency: Frequency, power: Power) -> Verdict {
@@ -161,5 +157,5 @@ fn source_rules(source: &mut impl SignalSource, frequency: Frequency, power: Pow
     set(source, frequency, power, true)?;
     works("it reaches its safe state", shut_down(source))?;
     settings_are(source, frequency, power)
-        .or_else(|broken| require("its safe state keeps the settings", false, broken.found))
+        .map_err(|broken| Broken::new("its safe state keeps the settings", broken.found))
 }

@@ -1,8 +1,8 @@
 //! The check of a DC supply.
 
-use super::rule::{Verdict, out_of_range, output_is, reads_back, refused, require, works};
+use super::rule::{Broken, Verdict, out_of_range, output_is, reads_back, refused, require, works};
 use super::{Conformance, Nonconformance};
-use crate::bench::require_off;
+use crate::bench::Switch;
 use crate::instrument::{DcSupply, InstrumentResult};
 
 #[allow(clippy::missing_errors_doc, reason = "the type's doc states the errors of every check")]
@@ -37,14 +37,13 @@ impl Conformance<'_> {
 
             works("it reaches its safe state", shut_down(supply))?;
             settings_are(supply, volts, limit_amps)
-                .or_else(|broken| require("its safe state keeps the settings", false, broken.found))
+                .map_err(|broken| Broken::new("its safe state keeps the settings", broken.found))
         })
     }
 }
 
 fn shut_down<S: DcSupply>(supply: &mut S) -> InstrumentResult {
-    supply.make_safe()?;
-    require_off(supply.output())
+    Switch::Supply(supply).make_safe()
 }
 
 /// The tolerances forgive a supply's resolution.
