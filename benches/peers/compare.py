@@ -61,12 +61,8 @@ def measure(row: Row, rfcal: Rfcal) -> bool:
         f"{difference:.0e}",
         verdict,
     ]
-    print_line(cells)
+    scaling.print_row(*cells)
     return verdict == "met"
-
-
-def print_line(cells: list[str]) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def main(bench: str, program: str, *names: str) -> int:
@@ -78,9 +74,7 @@ def main(bench: str, program: str, *names: str) -> int:
     wanted = names or known
     rows = [row for row in ROWS if row.name in wanted]
     if rows:
-        headings = HEADINGS.split("|")
-        print_line(headings)
-        print_line(["---"] * len(headings))
+        scaling.print_headings(*HEADINGS.split("|"))
     met = [measure(row, rfcal) for row in rows]
     for name in (name for name in [*CHECKS, *SCALE_CASES] if name in wanted):
         print(flush=True)
